@@ -1,0 +1,97 @@
+// Package fn describes functions, operators, aggregates and casts as rows of
+// signatures, and chooses among them by the rules of PostgreSQL's "Type
+// Conversion" chapter. It is memdb's own, not a supported API.
+package fn
+
+import "github.com/memdb/memdb/sql/types"
+
+// Volatility says how long a function's result for the same arguments holds.
+type Volatility uint8
+
+// The volatilities, from the most predictable.
+const (
+	Immutable Volatility = iota
+	Stable               // for one statement
+	Volatile
+)
+
+// A Comparison marks an operator as a test of its type's own order
+// ([types.Codec.Compare]), which indexes, sorts and hash tables follow.
+type Comparison uint8
+
+// The comparisons.
+const (
+	NotComparison Comparison = iota
+	Eq
+	Ne
+	Lt
+	Le
+	Gt
+	Ge
+)
+
+// A Func is one signature of a function, operator, aggregate or window function.
+// An operator is named by its symbol, and has one argument if it is a prefix.
+type Func struct {
+	OID       types.OID
+	Namespace types.OID
+	Name      string
+	Operator  bool
+
+	Args     []*types.Type // may be polymorphic, or Any
+	ArgNames []string      // empty, or one for each of Args
+	Optional int           // how many trailing arguments have defaults
+	Defaults []string      // those defaults, as SQL expressions
+
+	// Variadic lets the last of Args, an array type or Any, take any number of
+	// arguments. They arrive as one array, or one by one for Any.
+	Variadic bool
+
+	Result  *types.Type
+	Columns []types.Field // the OUT parameters of a function that returns record
+
+	Volatility Volatility
+	OnNull     bool // called even if an argument is NULL; otherwise the result is NULL, or no rows
+	Comparison Comparison
+
+	// Exactly one of the following is set, except in a window function, which
+	// the executor knows by name. Unary and Binary suit what needs no Call.
+	Unary     func(a types.Value) (types.Value, error)
+	Binary    func(a, b types.Value) (types.Value, error)
+	Scalar    func(c *Call, args []types.Value) (types.Value, error)
+	Prepare   func(c *Call) func(args []types.Value) (types.Value, error) // for state kept per call site
+	Set       func(c *Call, args []types.Value, emit func(row []types.Value) error) error
+	Aggregate func(c *Call) Accumulator
+	Window    bool
+
+	// DirectArgs is how many of an ordered-set aggregate's Args stand before
+	// WITHIN GROUP. Its accumulator gets them with every row, in order.
+	OrderedSet bool
+	DirectArgs int
+}
+
+// A Call is one place in a plan where a function is called. One goroutine uses
+// it at a time. A function must not keep its args slice, only the values.
+type Call struct {
+	Env    *Env          // set anew for each execution
+	Args   []*types.Type // as resolved: nothing is polymorphic
+	Result *types.Type   // as resolved; its Fields are those of a column definition list
+
+	// Spread says that the last argument of a function with VARIADIC Any was
+	// written with VARIADIC, and so is an array of the arguments.
+	Spread bool
+}
+
+// An Accumulator computes an aggregate over one group.
+type Accumulator interface {
+	Add(args []types.Value) error
+	// Result may be called between Adds, as a window's frame grows.
+	Result() (types.Value, error)
+}
+
+// A Merger is an [Accumulator] whose input may be split among goroutines.
+type Merger interface {
+	Accumulator
+	// Merge takes in another accumulator of the same call.
+	Merge(other Accumulator) error
+}

@@ -1,0 +1,106 @@
+// Package schema describes the objects of a database, and holds them in an
+// immutable [Catalog]. It is memdb's own, not a supported API.
+//
+// Objects are plain data that refer to each other by OID, so they can be logged
+// and shared. One that is in a Catalog is never changed: DDL puts a changed copy
+// in its place. Expressions and queries are kept as SQL text in which every name
+// outside pg_catalog is qualified, a form that outlives any version of the planner.
+package schema
+
+import "github.com/memdb/memdb/sql/types"
+
+// OID identifies an object within a database.
+type OID = types.OID
+
+// The OIDs that PostgreSQL fixes.
+const (
+	CatalogNamespace OID = 11
+	PublicNamespace  OID = 2200
+	FirstUserOID     OID = 16384
+)
+
+// An Object is an entry of a [Catalog].
+type Object interface{ Header() *Meta }
+
+// Meta is what every object has.
+type Meta struct {
+	ID        OID
+	Namespace OID
+	Name      string
+	Comment   string
+}
+
+// Header returns m.
+func (m *Meta) Header() *Meta { return m }
+
+// A Namespace is a schema.
+type Namespace struct {
+	Meta
+	Temporary bool // private to one connection, and never logged
+}
+
+// A TypeRef names a type together with its modifier.
+type TypeRef struct {
+	OID OID
+	Mod int32
+}
+
+// A Dependency is a reference from stored SQL to an object, or to one column of it.
+type Dependency struct {
+	Object OID
+	Column int // a position in Table.Columns, or -1
+}
+
+// SQL is a stored expression or query. The zero SQL is absent.
+type SQL struct {
+	Text string
+	Uses []Dependency
+}
+
+// A Sequence describes a counter. Its current value belongs to storage.
+type Sequence struct {
+	Meta
+	Type                              OID
+	Start, Increment, Min, Max, Cache int64
+	Cycle                             bool
+	OwnerTable                        OID
+	OwnerColumn                       int
+}
+
+// An Enum is a type with a list of labels.
+type Enum struct {
+	Meta
+	ArrayType OID
+	Labels    []types.Label
+}
+
+// A Domain is a type with constraints. Its checks call the value VALUE.
+type Domain struct {
+	Meta
+	ArrayType OID
+	Base      TypeRef
+	NotNull   bool
+	Default   SQL
+	Checks    []Check
+}
+
+// A Function is defined by CREATE FUNCTION or CREATE PROCEDURE.
+type Function struct {
+	Meta
+	Params     []Param
+	Result     OID // record if there are several OUT parameters
+	ReturnsSet bool
+	Procedure  bool
+	Language   string
+	Body       string
+	Volatility byte // i, s or v
+	Strict     bool
+}
+
+// A Param is one parameter of a [Function].
+type Param struct {
+	Name    string
+	Type    OID
+	Mode    byte // as in pg_proc.proargmodes: i, o, b, v or t
+	Default SQL
+}

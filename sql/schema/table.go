@@ -1,0 +1,128 @@
+package schema
+
+// A TableKind is a pg_class.relkind.
+type TableKind byte
+
+// The kinds of relation that have columns.
+const (
+	KindTable            TableKind = 'r'
+	KindView             TableKind = 'v'
+	KindMaterializedView TableKind = 'm'
+	KindComposite        TableKind = 'c'
+)
+
+// A StorageID names the rows of a table or the tree of an index. TRUNCATE, a
+// rewrite and a rebuild give the object a new one, and rollback restores the old.
+type StorageID uint64
+
+// A Table is a relation with columns.
+type Table struct {
+	Meta
+	Kind      TableKind
+	Columns   []Column // dropped ones keep their place, so positions are stable
+	RowType   OID
+	ArrayType OID
+
+	Storage     StorageID // 0 if the relation stores no rows
+	System      bool      // the engine computes its rows
+	Query       SQL       // of a view or materialized view
+	CheckOption string    // of a view: "", "local" or "cascaded"
+	Unpopulated bool      // a materialized view made WITH NO DATA
+
+	Checks      []Check
+	ForeignKeys []ForeignKey
+	Triggers    []Trigger
+}
+
+// A Column belongs to a [Table].
+type Column struct {
+	Name      string
+	Type      TypeRef
+	NotNull   bool
+	Default   SQL
+	Generated SQL  // GENERATED ALWAYS AS … STORED
+	Identity  byte // 0, 'a' for ALWAYS or 'd' for BY DEFAULT
+	Sequence  OID  // of an identity column
+	Dropped   bool
+	Comment   string
+}
+
+// A Check is a CHECK constraint.
+type Check struct {
+	Meta
+	Expr     SQL
+	NotValid bool
+}
+
+// Deferral says when a constraint is checked.
+type Deferral struct{ Deferrable, InitiallyDeferred bool }
+
+// A ForeignKey belongs to the referencing table.
+type ForeignKey struct {
+	Meta
+	Deferral
+	Columns            []int
+	Parent             OID
+	ParentColumns      []int
+	ParentIndex        OID
+	MatchFull          bool
+	OnUpdate, OnDelete byte  // as in pg_constraint: a, r, c, n or d
+	SetColumns         []int // of ON DELETE SET NULL (…)
+	NotValid           bool
+}
+
+// An Event is a set of ways to change a table.
+type Event uint8
+
+// The events.
+const (
+	Insert Event = 1 << iota
+	Update
+	Delete
+	Truncate
+)
+
+// A Trigger belongs to a [Table].
+type Trigger struct {
+	Meta
+	Deferral
+	Events             Event
+	Before, InsteadOf  bool
+	ForEachRow         bool
+	Columns            []int // of UPDATE OF
+	When               SQL
+	Function           OID
+	Args               []string
+	OldTable, NewTable string // of REFERENCING
+	Constraint         bool
+	Disabled           bool
+}
+
+// An Index is an index, and the PRIMARY KEY or UNIQUE constraint that it may enforce.
+type Index struct {
+	Meta
+	Deferral
+	Table     OID
+	Storage   StorageID
+	Keys      []IndexKey
+	Include   []int
+	Predicate SQL
+
+	Unique           bool
+	NullsNotDistinct bool
+	Primary          bool
+	Constraint       OID // of the constraint, which has the index's name; 0 if there is none
+
+	// The tree, with every default filled in.
+	Method, Locking string
+	Options         map[string]string
+}
+
+// An IndexKey is a column or an expression, and its order.
+type IndexKey struct {
+	Column     int // -1 for an expression
+	Expr       SQL
+	Type       OID
+	Desc       bool
+	NullsFirst bool
+}
