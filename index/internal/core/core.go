@@ -1,5 +1,6 @@
 // Package core holds what every built-in tree has in common with package index,
-// which imports the trees and so cannot be imported by them.
+// which imports the trees and so cannot be imported by them. It is memdb's own,
+// not a supported API.
 package core
 
 import (

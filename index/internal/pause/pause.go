@@ -1,5 +1,6 @@
 // Package pause lets a test stop a goroutine at a named point inside a tree,
-// and so force a race that would otherwise be rare.
+// and so force a race that would otherwise be rare. It is memdb's own, not a
+// supported API.
 package pause
 
 import "sync/atomic"
