@@ -1,0 +1,153 @@
+package parser
+
+import (
+	"strings"
+
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+// MaxDepth bounds the depth of a parse tree. An operator, a cast, a join and a
+// set operation each count one level; brackets and CASE count [groupDepth].
+const MaxDepth = 4000
+
+const (
+	groupDepth    = 3   // a subquery is three nodes deep
+	maxBlockDepth = 500 // of PL/pgSQL's blocks, loops and conditionals
+)
+
+var errTooDeep = pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
+	WithDetail("The statement nests more than %d levels deep.", MaxDepth)
+
+// A depthGauge computes, from tokens alone, an upper bound on the depth of the
+// tree that the parser would build. It assumes that every operator of an operand
+// lies above the operand's deepest group, which makes chains count in full,
+// while lists and AND or OR chains, which the parser keeps flat, do not add up.
+type depthGauge struct {
+	group    group   // the innermost
+	outer    []group // those around it
+	previous keyword
+}
+
+// A group is a statement, a bracketed part, a CASE, or a BEGIN ATOMIC body.
+type group struct {
+	endsWithEnd bool
+	betweens    int // ANDs still to come that belong to a BETWEEN
+	combiners   int // joins and set operations
+	operators   int // of the current operand
+	inner       int // the depth of the current operand's deepest group
+	finished    int // the depth of the deepest earlier operand
+}
+
+func (g *group) depth() int { return g.combiners + max(g.finished, g.operators+g.inner) }
+
+func (g *group) separate() {
+	g.finished = max(g.finished, g.operators+g.inner)
+	g.operators, g.inner = 0, 0
+}
+
+func (d *depthGauge) reset() { d.group, d.outer, d.previous = group{}, d.outer[:0], notKeyword }
+
+func (d *depthGauge) atTop() bool { return len(d.outer) == 0 }
+
+// add takes the next token, and reports whether the depth is still within bounds.
+func (d *depthGauge) add(tok token) bool {
+	previous := d.previous
+	d.previous = tok.keyword
+	switch tok.kind {
+	case tokenOperator:
+		// A run such as +-+- is split into that many prefix operators.
+		d.group.operators += max(1, tok.end-tok.start-1)
+	case tokenPunctuation:
+		d.punctuation(tok.char)
+	case tokenWord:
+		if tok.keyword == notKeyword {
+			return true
+		}
+		d.keyword(tok.keyword, previous)
+	default:
+		return true
+	}
+	return len(d.outer)*groupDepth+d.group.depth() <= MaxDepth
+}
+
+func (d *depthGauge) punctuation(char byte) {
+	switch char {
+	case ',', ';':
+		d.group.separate()
+	case '(', '[':
+		d.open(false)
+	case ')', ']':
+		for d.group.endsWithEnd {
+			d.close()
+		}
+		if !d.atTop() {
+			d.close()
+		}
+	}
+}
+
+func (d *depthGauge) keyword(word, previous keyword) {
+	g := &d.group
+	switch word {
+	case keywordOperator:
+		g.operators++
+	case keywordBetween:
+		g.operators++
+		g.betweens++
+	case keywordAnd:
+		if g.betweens > 0 {
+			g.betweens--
+		} else {
+			g.separate()
+		}
+	case keywordSeparator:
+		g.separate()
+	case keywordCombiner:
+		g.combiners++
+		g.separate()
+	case keywordCase:
+		d.open(true)
+	case keywordAtomic:
+		if previous == keywordBegin {
+			d.open(true)
+		}
+	case keywordEnd:
+		if g.endsWithEnd {
+			d.close()
+		}
+	}
+}
+
+func (d *depthGauge) open(endsWithEnd bool) {
+	d.outer = append(d.outer, d.group)
+	d.group = group{endsWithEnd: endsWithEnd}
+}
+
+func (d *depthGauge) close() {
+	depth := d.group.depth() + groupDepth
+	d.group, d.outer = d.outer[len(d.outer)-1], d.outer[:len(d.outer)-1]
+	d.group.inner = max(d.group.inner, depth)
+}
+
+// blockDepth bounds how deeply the blocks of a PL/pgSQL body nest.
+func blockDepth(body string) (deepest int) {
+	lex := lexer{text: body}
+	depth := 0
+	var previous token
+	for tok := lex.next(); tok.kind != tokenEnd; previous, tok = tok, lex.next() {
+		word := body[tok.start:tok.end]
+		startsStatement := previous.is(';') || previous.kind == tokenOperator ||
+			previous.keyword == keywordSeparator || previous.keyword == keywordBegin ||
+			strings.EqualFold(body[previous.start:previous.end], "loop")
+		switch {
+		case previous.keyword == keywordEnd && tok.keyword != keywordEnd:
+		case tok.keyword == keywordEnd:
+			depth = max(0, depth-1)
+		case tok.keyword == keywordBegin, tok.keyword == keywordCase, strings.EqualFold(word, "loop"),
+			startsStatement && strings.EqualFold(word, "if"):
+			depth++
+			deepest = max(deepest, depth)
+		}
+	}
+	return deepest
+}

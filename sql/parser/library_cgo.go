@@ -1,0 +1,14 @@
+//go:build cgo
+
+package parser
+
+import library "github.com/pganalyze/pg_query_go/v6/parser"
+
+// With cgo, PostgreSQL's parser is linked in.
+var (
+	parseToProtobuf     = library.ParseToProtobuf
+	deparseFromProtobuf = library.DeparseFromProtobuf
+	parsePLpgSQLToJSON  = library.ParsePlPgSqlToJSON
+)
+
+type libraryError = library.Error

@@ -1,0 +1,14 @@
+//go:build !cgo
+
+package parser
+
+import library "github.com/wasilibs/go-pgquery/parser"
+
+// Without cgo, the same parser runs as WebAssembly: slower, and seconds to start.
+var (
+	parseToProtobuf     = library.ParseToProtobuf
+	deparseFromProtobuf = library.DeparseFromProtobuf
+	parsePLpgSQLToJSON  = library.ParsePlPgSqlToJSON
+)
+
+type libraryError = library.Error

@@ -1,0 +1,184 @@
+// Package parser turns SQL text into PostgreSQL's parse trees, and scans text
+// without parsing it, so that a statement seen before need not be parsed again.
+// It is memdb's own, not a supported API.
+package parser
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+// treeVersion is the grammar version that the deparser expects a tree to state.
+const treeVersion = 170004
+
+// Parse returns the statements of text. Locations in them are byte offsets.
+func Parse(text string) ([]*pg.RawStmt, error) {
+	if err := guard(text); err != nil {
+		return nil, err
+	}
+	encoded, err := parseToProtobuf(text)
+	if err != nil {
+		return nil, translate(err, text)
+	}
+	var tree pg.ParseResult
+	// guard has bounded the depth, and no level takes more than a few messages.
+	if err := (proto.UnmarshalOptions{RecursionLimit: 8 * MaxDepth}).Unmarshal(encoded, &tree); err != nil {
+		return nil, pgerr.New(pgerr.SyntaxError, "cannot read the statement: %v", err)
+	}
+	return tree.Stmts, nil
+}
+
+// ParseOne parses text that must hold exactly one statement.
+func ParseOne(text string) (*pg.Node, error) {
+	stmts, err := Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	if len(stmts) != 1 {
+		return nil, pgerr.New(pgerr.SyntaxError, "expected one statement, found %d", len(stmts))
+	}
+	return stmts[0].Stmt, nil
+}
+
+// ParseExpr parses one expression. Its locations do not refer to text.
+func ParseExpr(text string) (*pg.Node, error) {
+	stmt, err := ParseOne("SELECT (" + text + "\n)")
+	if err != nil {
+		return nil, err
+	}
+	targets := stmt.GetSelectStmt().GetTargetList()
+	if len(targets) != 1 {
+		return nil, pgerr.New(pgerr.SyntaxError, "expected one expression")
+	}
+	return targets[0].GetResTarget().GetVal(), nil
+}
+
+// Deparse returns SQL for a statement.
+func Deparse(stmt *pg.Node) (string, error) {
+	encoded, err := proto.Marshal(&pg.ParseResult{Version: treeVersion, Stmts: []*pg.RawStmt{{Stmt: stmt}}})
+	if err != nil {
+		return "", fmt.Errorf("deparse: %w", err)
+	}
+	text, err := deparseFromProtobuf(encoded)
+	if err != nil {
+		return "", fmt.Errorf("deparse: %w", err)
+	}
+	return text, nil
+}
+
+// DeparseExpr returns SQL for an expression.
+func DeparseExpr(expr *pg.Node) (string, error) {
+	text, err := Deparse(&pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: &pg.SelectStmt{
+		TargetList:  []*pg.Node{{Node: &pg.Node_ResTarget{ResTarget: &pg.ResTarget{Val: expr}}}},
+		Op:          pg.SetOperation_SETOP_NONE,
+		LimitOption: pg.LimitOption_LIMIT_OPTION_DEFAULT,
+	}}})
+	return strings.TrimPrefix(text, "SELECT "), err
+}
+
+// ParsePLpgSQL returns, as JSON, the tree of the body of a CREATE FUNCTION or DO statement.
+func ParsePLpgSQL(statement string) (string, error) {
+	if err := guard(statement); err != nil {
+		return "", err
+	}
+	if err := guardBodies(statement); err != nil {
+		return "", err
+	}
+	tree, err := parsePLpgSQLToJSON(statement)
+	if err != nil {
+		return "", translate(err, "")
+	}
+	return tree, nil
+}
+
+// guard rejects what the parser, which is C, would truncate or overflow its stack on.
+func guard(text string) error {
+	if strings.IndexByte(text, 0) >= 0 {
+		return pgerr.New(pgerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x00`)
+	}
+	var gauge depthGauge
+	gauge.reset()
+	lex := lexer{text: text}
+	for tok := lex.next(); tok.kind != tokenEnd; tok = lex.next() {
+		if tok.is(';') && gauge.atTop() {
+			gauge.reset()
+		} else if !gauge.add(tok) {
+			return errTooDeep
+		}
+	}
+	return nil
+}
+
+// guardBodies applies guard to the PL/pgSQL within the strings of a statement,
+// and bounds how deeply its blocks nest.
+func guardBodies(statement string) error {
+	lex := lexer{text: statement}
+	for tok := lex.next(); tok.kind != tokenEnd; tok = lex.next() {
+		if !tok.kind.isString() {
+			continue
+		}
+		body := statement[tok.start:tok.end]
+		if tok.kind == tokenOpaqueString {
+			// Only the parser can decode it, and a lone constant cannot be deep.
+			constant, err := ParseExpr(body)
+			if err != nil {
+				return err
+			}
+			body = constant.GetAConst().GetSval().GetSval()
+		} else {
+			body = string(appendDecoded(nil, tok.kind, body))
+		}
+		if err := guard(body); err != nil {
+			return err
+		}
+		if blockDepth(body) > maxBlockDepth {
+			return errTooDeep
+		}
+	}
+	return nil
+}
+
+// translate gives a parser's error its SQLSTATE, which the library drops.
+func translate(err error, text string) error {
+	e, ok := errors.AsType[*libraryError](err)
+	if !ok {
+		return err
+	}
+	out := &pgerr.Error{Code: pgerr.SyntaxError, Message: e.Message}
+	switch {
+	case strings.HasPrefix(e.Message, "memory exhausted"):
+		return errTooDeep
+	case strings.HasPrefix(e.Message, "invalid byte sequence"):
+		out.Code = pgerr.CharacterNotInRepertoire
+	case e.Message == "invalid Unicode escape":
+		out.Code = pgerr.InvalidEscapeSequence
+	case strings.HasPrefix(e.Message, "frame start"), strings.HasPrefix(e.Message, "frame end"):
+		out.Code = pgerr.WindowingError
+	case strings.HasPrefix(e.Message, "precision for type float"):
+		out.Code = pgerr.InvalidParameterValue
+	case strings.Contains(e.Message, "not yet implemented"), strings.Contains(e.Message, "no longer supported"),
+		strings.Contains(e.Message, "constraints cannot be marked"):
+		out.Code = pgerr.FeatureNotSupported
+	}
+	if e.Cursorpos > 0 && text != "" {
+		out.Position = byteOffset(text, e.Cursorpos-1) + 1
+	}
+	return out
+}
+
+// byteOffset returns where the character with the given index starts.
+func byteOffset(text string, chars int) int {
+	for i := range text {
+		if chars == 0 {
+			return i
+		}
+		chars--
+	}
+	return len(text)
+}

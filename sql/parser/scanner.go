@@ -1,0 +1,211 @@
+package parser
+
+import (
+	"encoding/binary"
+	"strings"
+)
+
+// minConstantRows is the length from which a VALUES list is not parsed in full.
+const minConstantRows = 8
+
+// maxKept bounds the buffers, in elements, that a Scanner holds on to between texts.
+const maxKept = 1 << 16
+
+// The shape marks what it leaves out with a byte that no statement may contain.
+const (
+	markLiteral = 0x00
+	markRows    = 0xFF
+)
+
+// A Statement is what one pass over a statement's text finds out.
+type Statement struct {
+	Text   string // from the first token to the last, without the semicolon
+	Offset int    // of Text in what was scanned
+
+	// Query says that the statement starts as SELECT, INSERT, UPDATE, DELETE and
+	// VALUES do. Only then are constants lifted.
+	Query bool
+
+	// Shape is the tokens, with the class of each lifted constant in its place.
+	// Statements of one shape have the same parse tree, but for locations and
+	// for what the grammar makes of those constants.
+	Shape []byte
+
+	// Literals are the unsigned numbers and the strings, in order.
+	Literals []Literal
+
+	// Rows is set for an INSERT of a long VALUES list of plain constants, and
+	// holds them all, row after row. They are not among Literals.
+	Rows []Literal
+
+	laterRows [2]int // where in Text the rows after the first are
+}
+
+// Source returns the text to parse: Text, with all of Rows but the first row
+// blanked out, so that positions still hold.
+func (s *Statement) Source() string {
+	if len(s.Rows) == 0 {
+		return s.Text
+	}
+	from, to := s.laterRows[0], s.laterRows[1]
+	if to == len(s.Text) {
+		return s.Text[:from]
+	}
+	return s.Text[:from] + strings.Repeat(" ", to-from) + s.Text[to:]
+}
+
+// A Scanner splits text into statements and finds their shapes. It reuses its
+// buffers, so that scanning allocates nothing but the chunks of an [Arena] for strings.
+// The text must be valid UTF-8 without NUL bytes.
+type Scanner struct {
+	lex   lexer
+	gauge depthGauge
+	arena Arena
+	stmt  Statement
+}
+
+// Reset starts on a new text.
+func (s *Scanner) Reset(text string) {
+	s.lex = lexer{text: text}
+	if max(cap(s.stmt.Shape), cap(s.stmt.Rows)) > maxKept {
+		s.stmt = Statement{}
+	}
+}
+
+// More passes over empty statements, and reports whether another follows.
+func (s *Scanner) More() bool {
+	for s.lex.skipBlanks() && s.lex.at(s.lex.pos) == ';' {
+		s.lex.pos++
+	}
+	return s.lex.pos < len(s.lex.text)
+}
+
+// Next scans the statement that [Scanner.More] announced. The result is valid until the next call.
+func (s *Scanner) Next() (*Statement, error) {
+	st := &s.stmt
+	st.Shape, st.Literals, st.Rows = st.Shape[:0], st.Literals[:0], st.Rows[:0]
+	s.gauge.reset()
+
+	tok := s.lex.next()
+	st.Offset = tok.start
+	st.Query = tok.is('(') || tok.keyword == keywordQuery || tok.keyword == keywordInsert || tok.keyword == keywordValues
+	expectRows := tok.keyword == keywordInsert
+	end := tok.start
+	for ; tok.kind != tokenEnd && (!tok.is(';') || !s.gauge.atTop()); tok = s.lex.next() {
+		if !s.gauge.add(tok) {
+			return nil, errTooDeep
+		}
+		s.appendToken(tok)
+		if expectRows && tok.keyword == keywordValues && s.gauge.atTop() {
+			expectRows = false
+			if s.gauge.group.combiners == 0 {
+				s.constantRows()
+			}
+		}
+		end = s.lex.pos
+	}
+	st.Text = s.lex.text[st.Offset:end]
+	return st, nil
+}
+
+func (s *Scanner) appendToken(tok token) {
+	st := &s.stmt
+	if st.Query && tok.kind >= tokenInteger {
+		if literal, ok := s.lift(tok); ok {
+			st.Literals = append(st.Literals, literal)
+			st.Shape = append(st.Shape, markLiteral, byte(literal.Class))
+			return
+		}
+	}
+	st.Shape = append(append(st.Shape, s.lex.text[tok.start:tok.end]...), ' ')
+	if tok.kind == tokenNational {
+		st.Shape = append(st.Shape, '\'') // N'…' differs from a type named n
+	}
+}
+
+// lift returns the constant that tok is, if it can be taken out of the shape.
+func (s *Scanner) lift(tok token) (Literal, bool) {
+	literal := Literal{Text: s.lex.text[tok.start:tok.end], Pos: int32(tok.start - s.stmt.Offset)}
+	ok := true
+	switch tok.kind {
+	case tokenInteger:
+		literal.Class, ok = classify(literal.Text)
+	case tokenDecimal:
+		literal.Class = Numeric
+	case tokenPlainString, tokenQuotedString, tokenEscapedString, tokenDollarString:
+		literal.Class = String
+		literal.Text = s.arena.seal(appendDecoded(s.arena.reserve(len(literal.Text)), tok.kind, literal.Text))
+	default:
+		ok = false
+	}
+	if literal.Class == Numeric {
+		literal.Text = s.arena.Copy(literal.Text)
+	}
+	return literal, ok
+}
+
+// constantRows consumes the list after VALUES if it is long, rectangular and
+// all plain constants. Otherwise it consumes nothing.
+func (s *Scanner) constantRows() {
+	st, start := &s.stmt, s.lex
+	width := 0
+	for rows := 1; s.constantRow(); rows++ {
+		if rows == 1 {
+			width, st.laterRows[0] = len(st.Rows), s.lex.pos-st.Offset
+		}
+		if len(st.Rows) != rows*width {
+			break
+		}
+		afterRow := s.lex
+		tok := s.lex.next()
+		if tok.is(',') {
+			continue
+		}
+		ends := tok.kind == tokenEnd || tok.is(';') || tok.keyword == keywordOn || tok.keyword == keywordReturning
+		if !ends || rows < minConstantRows {
+			break
+		}
+		s.lex, st.laterRows[1] = afterRow, afterRow.pos-st.Offset
+		st.Shape = binary.AppendUvarint(append(st.Shape, markRows), uint64(width))
+		return
+	}
+	s.lex, st.Rows = start, st.Rows[:0]
+}
+
+func (s *Scanner) constantRow() bool {
+	if !s.lex.next().is('(') {
+		return false
+	}
+	for {
+		literal, ok := s.constant()
+		if !ok {
+			return false
+		}
+		s.stmt.Rows = append(s.stmt.Rows, literal)
+		if tok := s.lex.next(); !tok.is(',') {
+			return tok.is(')')
+		}
+	}
+}
+
+func (s *Scanner) constant() (Literal, bool) {
+	tok := s.lex.next()
+	pos := int32(tok.start - s.stmt.Offset)
+	switch {
+	case tok.keyword == keywordNull:
+		return Literal{Class: Null, Pos: pos}, true
+	case tok.keyword == keywordTrue:
+		return Literal{Class: Bool, Text: "true", Pos: pos}, true
+	case tok.keyword == keywordFalse:
+		return Literal{Class: Bool, Text: "false", Pos: pos}, true
+	case !tok.is('-'):
+		return s.lift(tok)
+	}
+	number := s.lex.next()
+	literal, ok := s.lift(number)
+	if !ok || literal.Class == String || number.start != tok.end {
+		return Literal{}, false
+	}
+	literal.Text, literal.Pos = s.arena.Copy(s.lex.text[tok.start:number.end]), pos
+	return literal, true
+}
