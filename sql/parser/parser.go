@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 	"google.golang.org/protobuf/proto"
@@ -15,7 +16,13 @@ import (
 )
 
 // treeVersion is the grammar version that the deparser expects a tree to state.
-const treeVersion = 170004
+var treeVersion = sync.OnceValue(func() int32 {
+	var tree pg.ParseResult
+	if encoded, err := parseToProtobuf(""); err != nil || proto.Unmarshal(encoded, &tree) != nil {
+		return 0 // which the deparser reports
+	}
+	return tree.Version
+})
 
 // Parse returns the statements of text. Locations in them are byte offsets.
 func Parse(text string) ([]*pg.RawStmt, error) {
@@ -61,7 +68,7 @@ func ParseExpr(text string) (*pg.Node, error) {
 
 // Deparse returns SQL for a statement.
 func Deparse(stmt *pg.Node) (string, error) {
-	encoded, err := proto.Marshal(&pg.ParseResult{Version: treeVersion, Stmts: []*pg.RawStmt{{Stmt: stmt}}})
+	encoded, err := proto.Marshal(&pg.ParseResult{Version: treeVersion(), Stmts: []*pg.RawStmt{{Stmt: stmt}}})
 	if err != nil {
 		return "", fmt.Errorf("deparse: %w", err)
 	}
