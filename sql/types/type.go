@@ -127,6 +127,11 @@ type Env struct {
 	Names            Names
 }
 
+// DefaultEnv returns the settings of a new connection, with no catalog behind it.
+func DefaultEnv() *Env {
+	return &Env{Zone: time.UTC, Now: time.Now(), DateStyle: "ISO", DateOrder: "MDY", IntervalStyle: "postgres", ExtraFloatDigits: 1}
+}
+
 // Names gives the reg* types, and records in binary format, access to the catalog.
 type Names interface {
 	// Lookup finds the object that text names, where reg is regclass, regtype or the like.

@@ -71,7 +71,7 @@ func (v Value) Text() string {
 	if v.word == 0 {
 		return ""
 	}
-	if v.ptr == unsafe.Pointer(&wordTag) || v.word > maxLength {
+	if v.isWord() || v.word > maxLength {
 		panic("types: value is not a string")
 	}
 	return unsafe.String((*byte)(v.ptr), v.word)
@@ -123,8 +123,12 @@ func NewRow(r *Row) Value { return Value{unsafe.Pointer(r), recordTag} }
 // Row is the inverse of [NewRow].
 func (v Value) Row() *Row { return (*Row)(v.object(recordTag)) }
 
+func (v Value) isWord() bool { return v.ptr == unsafe.Pointer(&wordTag) }
+
+func (v Value) isObject(tag uint64) bool { return v.word == tag && !v.isWord() }
+
 func (v Value) object(tag uint64) unsafe.Pointer {
-	if v.word != tag || v.ptr == unsafe.Pointer(&wordTag) {
+	if !v.isObject(tag) {
 		panic("types: value is not of the expected kind")
 	}
 	return v.ptr

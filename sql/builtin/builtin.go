@@ -1,0 +1,11 @@
+// Package builtin holds the functions, operators, casts and aggregates that
+// need nothing but their arguments and the connection's settings. Each is a row
+// of an [fn.Registry]. It is memdb's own, not a supported API.
+package builtin
+
+import "github.com/memdb/memdb/sql/fn"
+
+// Register adds them all to r.
+func Register(r *fn.Registry) {
+	_ = r
+}

@@ -1,0 +1,59 @@
+package fn
+
+import "github.com/memdb/memdb/sql/types"
+
+// firstOID lies above the OIDs that PostgreSQL gives its types and catalogs,
+// and leaves room below 16384, where users' objects begin.
+const firstOID types.OID = 6400
+
+// A Registry holds the built-in functions, operators and casts. The zero
+// Registry is empty. It is filled by one goroutine, and only read after that.
+type Registry struct {
+	all       []*Func // in the order of their OIDs
+	functions map[string][]*Func
+	operators map[string][]*Func
+	casts     map[castKey]*CastRow
+	castRows  []*CastRow
+}
+
+// NewRegistry returns an empty registry.
+func NewRegistry() *Registry { return &Registry{} }
+
+// Add takes ownership of rows, and gives each an OID and, if it has none, the namespace pg_catalog.
+func (r *Registry) Add(rows ...Func) {
+	if r.functions == nil {
+		r.functions, r.operators = make(map[string][]*Func, 1024), make(map[string][]*Func, 64)
+	}
+	for i := range rows {
+		f := &rows[i]
+		f.OID = firstOID + types.OID(len(r.all))
+		if f.Namespace == 0 {
+			f.Namespace = types.CatalogNamespace
+		}
+		r.all = append(r.all, f)
+		if f.Operator = isSymbol(f.Name); f.Operator {
+			r.operators[f.Name] = append(r.operators[f.Name], f)
+		} else {
+			r.functions[f.Name] = append(r.functions[f.Name], f)
+		}
+	}
+}
+
+// Functions lists the functions, aggregates and window functions with a name. Appending to the list copies it.
+func (r *Registry) Functions(name string) []*Func { return clip(r.functions[name]) }
+
+// Operators lists the operators with a symbol. Appending to the list copies it.
+func (r *Registry) Operators(symbol string) []*Func { return clip(r.operators[symbol]) }
+
+// All lists every row, in the order of their OIDs.
+func (r *Registry) All() []*Func { return clip(r.all) }
+
+// ByOID returns a row, or nil.
+func (r *Registry) ByOID(id types.OID) *Func {
+	if i := int(id) - int(firstOID); 0 <= i && i < len(r.all) {
+		return r.all[i]
+	}
+	return nil
+}
+
+func clip(rows []*Func) []*Func { return rows[:len(rows):len(rows)] }

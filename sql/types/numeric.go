@@ -1,0 +1,3 @@
+package types
+
+func numericCodec() Codec { return Codec{} }
