@@ -14,13 +14,18 @@ type OID = types.OID
 
 // The OIDs that PostgreSQL fixes.
 const (
-	CatalogNamespace OID = 11
-	PublicNamespace  OID = 2200
-	FirstUserOID     OID = 16384
+	CatalogNamespace     OID = 11
+	PublicNamespace      OID = 2200
+	InformationNamespace OID = 13000
+	FirstUserOID         OID = 16384
 )
 
 // An Object is an entry of a [Catalog].
-type Object interface{ Header() *Meta }
+type Object interface {
+	Header() *Meta
+	// kind names the object's Go type in its marshalled form.
+	kind() string
+}
 
 // Meta is what every object has.
 type Meta struct {
@@ -65,6 +70,13 @@ type Sequence struct {
 	Cycle                             bool
 	OwnerTable                        OID
 	OwnerColumn                       int
+	Unlogged                          bool
+
+	// Restart is where the counter was last told to start again, and Epoch counts
+	// how often. Storage gives a sequence with a new Epoch a counter that yields
+	// Restart first, and rollback restores the old counter.
+	Restart int64
+	Epoch   uint32
 }
 
 // An Enum is a type with a list of labels.
@@ -95,7 +107,30 @@ type Function struct {
 	Body       string
 	Volatility byte // i, s or v
 	Strict     bool
+
+	// Standard says that Body was written as RETURN or BEGIN ATOMIC, not as a string.
+	Standard        bool
+	Settings        []Setting // that hold during a call
+	SecurityDefiner bool
+	Leakproof       bool
+	Parallel        byte    // s, r or u
+	Cost, Rows      float64 // 0 for the default
+	Extension       OID     // that created the function
 }
+
+// Inputs returns the types of the parameters that a caller gives.
+func (f *Function) Inputs() []OID {
+	var inputs []OID
+	for _, p := range f.Params {
+		if p.IsInput() {
+			inputs = append(inputs, p.Type)
+		}
+	}
+	return inputs
+}
+
+// A Setting is a name with a value: a storage parameter, or a function's SET clause.
+type Setting struct{ Name, Value string }
 
 // A Param is one parameter of a [Function].
 type Param struct {
@@ -103,4 +138,16 @@ type Param struct {
 	Type    OID
 	Mode    byte // as in pg_proc.proargmodes: i, o, b, v or t
 	Default SQL
+}
+
+// IsInput reports whether a caller gives the parameter.
+func (p Param) IsInput() bool { return p.Mode != 'o' && p.Mode != 't' }
+
+// IsOutput reports whether the parameter is part of the result.
+func (p Param) IsOutput() bool { return p.Mode != 'i' && p.Mode != 'v' }
+
+// An Extension is a set of functions that CREATE EXTENSION installed in its Namespace.
+type Extension struct {
+	Meta
+	Version string
 }

@@ -1,5 +1,10 @@
 package schema
 
+import (
+	"iter"
+	"slices"
+)
+
 // A TableKind is a pg_class.relkind.
 type TableKind byte
 
@@ -28,10 +33,61 @@ type Table struct {
 	Query       SQL       // of a view or materialized view
 	CheckOption string    // of a view: "", "local" or "cascaded"
 	Unpopulated bool      // a materialized view made WITH NO DATA
+	Rule        OID       // of a view's query in pg_rewrite
 
-	Checks      []Check
+	Temporary bool // lives in a temporary namespace, and is never logged
+	OnCommit  OnCommit
+	Unlogged  bool
+	With      []Setting // storage parameters as written; they change nothing
+
+	ReplicaIdentity byte // as in pg_class, or 0 for the default
+	ReplicaIndex    OID
+	ClusterIndex    OID
+
+	Checks      []Check // by name, the order in which they are tested
 	ForeignKeys []ForeignKey
-	Triggers    []Trigger
+	Triggers    []Trigger // by name, the order in which they fire
+}
+
+// OnCommit says what the end of a transaction does to a temporary table.
+type OnCommit uint8
+
+// The ON COMMIT actions.
+const (
+	PreserveRows OnCommit = iota
+	DeleteRows
+	DropTable
+)
+
+// Column returns the position of the named column, or -1.
+func (t *Table) Column(name string) int {
+	for i := range t.Columns {
+		if c := &t.Columns[i]; c.Name == name && !c.Dropped {
+			return i
+		}
+	}
+	return -1
+}
+
+// Live yields the columns that have not been dropped, with their positions.
+func (t *Table) Live() iter.Seq2[int, *Column] {
+	return func(yield func(int, *Column) bool) {
+		for i := range t.Columns {
+			if c := &t.Columns[i]; !c.Dropped && !yield(i, c) {
+				return
+			}
+		}
+	}
+}
+
+// Clone returns a copy whose columns, constraints and triggers may be changed.
+func (t *Table) Clone() *Table {
+	c := *t
+	c.Columns = slices.Clone(t.Columns)
+	c.Checks = slices.Clone(t.Checks)
+	c.ForeignKeys = slices.Clone(t.ForeignKeys)
+	c.Triggers = slices.Clone(t.Triggers)
+	return &c
 }
 
 // A Column belongs to a [Table].
@@ -40,9 +96,11 @@ type Column struct {
 	Type      TypeRef
 	NotNull   bool
 	Default   SQL
-	Generated SQL  // GENERATED ALWAYS AS … STORED
-	Identity  byte // 0, 'a' for ALWAYS or 'd' for BY DEFAULT
-	Sequence  OID  // of an identity column
+	Generated SQL    // GENERATED ALWAYS AS … STORED
+	Identity  byte   // 0, 'a' for ALWAYS or 'd' for BY DEFAULT
+	Sequence  OID    // of an identity column
+	DefaultID OID    // of Default or Generated in pg_attrdef
+	Collation string // as written; every collation that memdb accepts sorts bytewise
 	Dropped   bool
 	Comment   string
 }
@@ -116,6 +174,12 @@ type Index struct {
 	// The tree, with every default filled in.
 	Method, Locking string
 	Options         map[string]string
+
+	// What the definition chose, which is all that a dump repeats.
+	Using string // "" for btree
+	With  []Setting
+
+	ConstraintComment string
 }
 
 // An IndexKey is a column or an expression, and its order.
@@ -125,4 +189,7 @@ type IndexKey struct {
 	Type       OID
 	Desc       bool
 	NullsFirst bool
+	Name       string // of an expression, as a column of the index
+	Class      string // the operator class, unless it is the default
+	Collation  string
 }
