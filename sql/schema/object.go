@@ -16,7 +16,7 @@ type OID = types.OID
 const (
 	CatalogNamespace     OID = 11
 	PublicNamespace      OID = 2200
-	InformationNamespace OID = 13000
+	InformationNamespace OID = 13207
 	FirstUserOID         OID = 16384
 )
 
