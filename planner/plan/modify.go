@@ -1,0 +1,143 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/schema"
+)
+
+// Steps replays, for one row, what a plan did to it: each computes its slot or,
+// if it has none, is a condition that must hold. They decide whether a row that
+// another transaction has changed meanwhile still qualifies.
+type Steps []Item
+
+func (p Parts) replaying(steps Steps) Parts {
+	for i := range steps {
+		p.Exprs = append(p.Exprs, &steps[i].Expr)
+	}
+	return p
+}
+
+// A Target is a table whose rows are locked or changed, and the slots that hold them.
+type Target struct {
+	Table   *schema.Table
+	Columns []expr.Slot
+	RowID   expr.Slot
+}
+
+// A Strength is a row lock, from the weakest.
+type Strength uint8
+
+// The row locks.
+const (
+	ForKeyShare Strength = iota
+	ForShare
+	ForNoKeyUpdate
+	ForUpdate
+)
+
+func (s Strength) String() string {
+	return [...]string{"FOR KEY SHARE", "FOR SHARE", "FOR NO KEY UPDATE", "FOR UPDATE"}[s]
+}
+
+// A WaitPolicy says what to do about a row that is locked.
+type WaitPolicy uint8
+
+// The policies, each of which overrides those before it.
+const (
+	Wait WaitPolicy = iota
+	SkipLocked
+	NoWait
+)
+
+// A RowLock locks the current row of one table.
+type RowLock struct {
+	Target
+	Strength Strength
+	Policy   WaitPolicy
+}
+
+// A Lock passes the rows that it could lock, in their newest version.
+type Lock struct {
+	Estimate
+	Input   Node
+	Locks   []RowLock
+	Recheck Steps
+}
+
+// Parts implements [Node].
+func (n *Lock) Parts() Parts {
+	p := Parts{Inputs: []Node{n.Input}}
+	for _, lock := range n.Locks {
+		p.Reads = append(p.Reads, lock.RowID)
+	}
+	return p.replaying(n.Recheck)
+}
+
+// A Modify inserts, updates or deletes a row for each row of its input, and
+// produces it with the target's slots holding what was written or deleted.
+// If the target is a view, its INSTEAD OF triggers do the writing.
+type Modify struct {
+	Estimate
+	Target
+	Event      schema.Event
+	Input      Node
+	Write      *Write // nil for DELETE
+	Recheck    Steps
+	OnConflict *OnConflict
+
+	// View computes the columns of the views that the statement writes through.
+	View []Item
+	// Inserted, if set, is given 0 for a new row and 1 for an updated one, as xmax is.
+	Inserted expr.Slot
+}
+
+// A Write makes a new version of a row.
+type Write struct {
+	// Prepare computes the sources of assignments to several columns at once.
+	Prepare []Item
+	// Values has the new value of each column, or nil to keep it.
+	Values   []*expr.Expr
+	Assigned []int // the columns that the statement names
+
+	// These read the new row from the target's slots.
+	Generated []Item
+	Checks    []Check
+}
+
+// A Check is a CHECK constraint, or the CHECK OPTION of a view.
+type Check struct {
+	Name string
+	Cond *expr.Expr
+	View bool // NULL fails too
+}
+
+// OnConflict says what INSERT does about a row that an arbiter already has.
+type OnConflict struct {
+	Arbiters []*schema.Index
+	Update   *Write // nil for DO NOTHING
+	Where    *expr.Expr
+	Excluded []expr.Slot
+}
+
+func (p Parts) writing(w *Write) Parts {
+	if w == nil {
+		return p
+	}
+	for i := range w.Checks {
+		p.Exprs = append(p.Exprs, &w.Checks[i].Cond)
+	}
+	return p.computing(w.Prepare).with(w.Values).computing(w.Generated)
+}
+
+// Parts implements [Node].
+func (n *Modify) Parts() Parts {
+	p := Parts{Inputs: []Node{n.Input}, Defines: append(slices.Clone(n.Columns), n.RowID, n.Inserted)}
+	if c := n.OnConflict; c != nil {
+		p.Exprs = append(p.Exprs, &c.Where)
+		p.Defines = append(p.Defines, c.Excluded...)
+		p = p.writing(c.Update)
+	}
+	return p.writing(n.Write).replaying(n.Recheck).computing(n.View)
+}

@@ -1,0 +1,110 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/sql/expr"
+)
+
+// A Node produces rows. For each, it fills the slots that it defines and leaves
+// those of its inputs as they produced them, so columns pass upwards for free.
+type Node interface {
+	expr.Relation
+	// Parts takes the node apart, for the code that treats all nodes alike.
+	Parts() Parts
+	// Estimated gives the optimizer's view of the node.
+	Estimated() *Estimate
+}
+
+// Parts points into a node.
+type Parts struct {
+	Inputs  []Node
+	Exprs   []**expr.Expr // may point at nil
+	Reads   []expr.Slot   // besides what Exprs read
+	Defines []expr.Slot
+	Opaque  bool // the slots of Inputs do not pass through
+}
+
+// An Estimate is embedded in every node.
+type Estimate struct {
+	Rows float64
+	Cost float64 // of producing all the rows, where reading one from a table costs 1
+}
+
+// IsRelation makes every node an [expr.Relation].
+func (*Estimate) IsRelation() {}
+
+// Estimated returns e.
+func (e *Estimate) Estimated() *Estimate { return e }
+
+func (p Parts) with(exprs []*expr.Expr) Parts {
+	for i := range exprs {
+		p.Exprs = append(p.Exprs, &exprs[i])
+	}
+	return p
+}
+
+// Uses returns the slots that the node itself reads.
+func (p Parts) Uses() expr.Slots {
+	exprs := make([]*expr.Expr, len(p.Exprs))
+	for i, e := range p.Exprs {
+		exprs[i] = *e
+	}
+	return expr.Reads(exprs...).Union(expr.SlotsOf(p.Reads...))
+}
+
+// Output returns the slots that hold a row of n.
+func Output(n Node) expr.Slots {
+	parts := n.Parts()
+	slots := expr.SlotsOf(parts.Defines...)
+	if join, ok := n.(*Join); ok && join.Kind >= Semi {
+		return Output(join.Left)
+	}
+	if !parts.Opaque {
+		for _, input := range parts.Inputs {
+			slots = slots.Union(Output(input))
+		}
+	}
+	return slots
+}
+
+// Outer returns the slots that n reads but that are filled outside it. As long
+// as they stay the same, so do its rows, unless it is [Volatile].
+func Outer(n Node) expr.Slots {
+	var uses, defines expr.Slots
+	Walk(n, func(n Node, parts Parts) {
+		uses = uses.Union(parts.Uses())
+		for _, slot := range parts.Defines {
+			defines.Add(slot)
+		}
+		if scan, ok := n.(*CTEScan); ok {
+			uses = uses.Union(scan.CTE.Outer)
+		}
+	})
+	return uses.Minus(defines)
+}
+
+// Volatile reports whether running n twice may give other rows, or has effects.
+func Volatile(n Node) bool {
+	volatile := false
+	Walk(n, func(n Node, parts Parts) {
+		switch n.(type) {
+		case *Modify, *Lock:
+			volatile = true
+		}
+		volatile = volatile || slices.ContainsFunc(parts.Exprs, func(e **expr.Expr) bool { return (*e).Volatile() })
+	})
+	return volatile
+}
+
+// Walk visits n and its inputs, but not the plans of subqueries and CTEs.
+func Walk(n Node, visit func(Node, Parts)) {
+	parts := n.Parts()
+	visit(n, parts)
+	for _, input := range parts.Inputs {
+		Walk(input, visit)
+	}
+}
+
+// Of returns the plan of a subquery.
+func Of(sub *expr.Sub) Node { return sub.Plan.(Node) }

@@ -1,0 +1,172 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/sql/expr"
+)
+
+// A Filter passes the rows for which Cond is true.
+type Filter struct {
+	Estimate
+	Input Node
+	Cond  *expr.Expr
+}
+
+// Parts implements [Node].
+func (n *Filter) Parts() Parts { return Parts{Inputs: []Node{n.Input}, Exprs: []**expr.Expr{&n.Cond}} }
+
+// An Item computes a slot.
+type Item struct {
+	Slot expr.Slot
+	Expr *expr.Expr
+}
+
+func (p Parts) computing(items []Item) Parts {
+	for i := range items {
+		p.Exprs = append(p.Exprs, &items[i].Expr)
+		p.Defines = append(p.Defines, items[i].Slot)
+	}
+	return p
+}
+
+// A Project adds computed columns to each row. Its items do not read each other.
+type Project struct {
+	Estimate
+	Input Node
+	Items []Item
+}
+
+// Parts implements [Node].
+func (n *Project) Parts() Parts { return Parts{Inputs: []Node{n.Input}}.computing(n.Items) }
+
+// A JoinKind says what a [Join] does with the rows that have no partner.
+type JoinKind uint8
+
+// The kinds of join. Semi and Anti produce left rows only.
+const (
+	Inner JoinKind = iota
+	Left
+	Full
+	Semi
+	Anti
+)
+
+// A Join pairs each left row, in order, with the right rows that satisfy Cond.
+type Join struct {
+	Estimate
+	Kind        JoinKind
+	Left, Right Node
+	Cond        *expr.Expr
+
+	// Unless Stored, Right runs again for each left row, whose slots it may read.
+	// Otherwise it runs once, and a pair must also have equal keys, which are hashed.
+	Stored              bool
+	LeftKeys, RightKeys []*expr.Expr
+}
+
+// Parts implements [Node].
+func (n *Join) Parts() Parts {
+	return Parts{Inputs: []Node{n.Left, n.Right}, Exprs: []**expr.Expr{&n.Cond}}.with(n.LeftKeys).with(n.RightKeys)
+}
+
+// A SortKey is one expression of an ordering.
+type SortKey struct {
+	Expr       *expr.Expr
+	Desc       bool
+	NullsFirst bool
+}
+
+func (p Parts) ordering(keys []SortKey) Parts {
+	for i := range keys {
+		p.Exprs = append(p.Exprs, &keys[i].Expr)
+	}
+	return p
+}
+
+// A Sort orders its input, keeping equal rows as they came.
+type Sort struct {
+	Estimate
+	Input Node
+	Keys  []SortKey
+	Top   *Limit // if set, only the rows that this limit will pass are kept
+}
+
+// Parts implements [Node].
+func (n *Sort) Parts() Parts { return Parts{Inputs: []Node{n.Input}}.ordering(n.Keys) }
+
+// A Distinct passes the first row with each value of Keys.
+type Distinct struct {
+	Estimate
+	Input Node
+	Keys  []*expr.Expr
+}
+
+// Parts implements [Node].
+func (n *Distinct) Parts() Parts { return Parts{Inputs: []Node{n.Input}}.with(n.Keys) }
+
+// A Limit skips Offset rows and passes Count, and then those that equal the last in Ties.
+type Limit struct {
+	Estimate
+	Input         Node
+	Count, Offset *expr.Expr // either may be nil
+	Ties          []*expr.Expr
+}
+
+// Parts implements [Node].
+func (n *Limit) Parts() Parts {
+	return Parts{Inputs: []Node{n.Input}, Exprs: []**expr.Expr{&n.Count, &n.Offset}}.with(n.Ties)
+}
+
+// A SetOpKind is a way to combine queries.
+type SetOpKind uint8
+
+// The set operations. Union keeps duplicates; a [Distinct] above it drops them.
+const (
+	Union SetOpKind = iota
+	Intersect
+	Except
+)
+
+// A Branch is an input of a set operation.
+type Branch struct {
+	Input   Node
+	Columns []*expr.Expr
+}
+
+func branchParts(branches []Branch, defines []expr.Slot) Parts {
+	p := Parts{Defines: defines, Opaque: true}
+	for _, branch := range branches {
+		p.Inputs = append(p.Inputs, branch.Input)
+		p = p.with(branch.Columns)
+	}
+	return p
+}
+
+// A SetOp combines two branches or, if it is a Union, any number.
+type SetOp struct {
+	Estimate
+	Kind     SetOpKind
+	All      bool
+	Branches []Branch
+	Columns  []expr.Slot
+}
+
+// Parts implements [Node].
+func (n *SetOp) Parts() Parts { return branchParts(n.Branches, n.Columns) }
+
+// A Recursive produces its first branch, and then its second over the rows of
+// the round before, until a round adds none. The slot Round changes with each
+// round, which tells whatever has stored rows of a [WorkScan] that they are stale.
+type Recursive struct {
+	Estimate
+	Branches []Branch
+	Distinct bool
+	Round    expr.Slot
+	Columns  []expr.Slot
+}
+
+// Parts implements [Node].
+func (n *Recursive) Parts() Parts {
+	return branchParts(n.Branches, append(slices.Clip(n.Columns), n.Round))
+}

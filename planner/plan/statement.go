@@ -1,0 +1,69 @@
+// Package plan describes how a statement runs, as a tree of relational
+// operators over numbered slots (see package expr). The binder builds a tree
+// that says what to compute; the optimizer builds from it one that also says
+// how. A finished plan is immutable and shared. It is memdb's own, not a supported API.
+package plan
+
+import (
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// A Statement is the plan of one SELECT, INSERT, UPDATE or DELETE.
+type Statement struct {
+	Command     string // SELECT, INSERT, UPDATE or DELETE
+	Columns     []Column
+	ReturnsRows bool
+	Params      []*types.Type
+	Locks       []TableLock
+
+	// Writes names the command that a read-only transaction must refuse, such as
+	// "UPDATE" or "SELECT FOR SHARE". It is empty if only temporary tables change.
+	Writes string
+
+	// Pinned lists the literals whose text decided something. The plan serves any
+	// statement of the same shape that agrees on those.
+	Pinned []int
+
+	// Feed lists the columns that COPY must supply.
+	Feed []Column
+
+	Root      Node
+	Output    []expr.Slot  // one for each of Columns
+	Effects   []*CTE       // data-modifying queries of WITH, which run whether read or not
+	Constants []*expr.Expr // the lifted constants, each after those it is derived from
+	Slots     []SlotInfo   // indexed by slot
+}
+
+// A Column describes a column of a result.
+type Column struct {
+	Name   string
+	Type   *types.Type
+	Mod    int32
+	Table  schema.OID // the relation that it comes straight from, or 0
+	Attnum int16
+}
+
+// SlotInfo describes what a slot holds.
+type SlotInfo struct {
+	Column
+	Qualifier string     // the name in FROM that it belongs to
+	Source    *expr.Expr // what a computed slot stands for, for EXPLAIN
+}
+
+// A LockMode is a table lock, numbered as in PostgreSQL.
+type LockMode uint8
+
+// The modes that queries take.
+const (
+	AccessShare LockMode = iota + 1
+	RowShare
+	RowExclusive
+)
+
+// A TableLock must be held while the statement runs.
+type TableLock struct {
+	Table schema.OID
+	Mode  LockMode
+}

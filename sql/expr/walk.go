@@ -1,0 +1,165 @@
+package expr
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// Walk visits e, which may be nil, and then its arguments unless visit returns
+// false. It does not enter the plans of subqueries.
+func (e *Expr) Walk(visit func(*Expr) bool) {
+	if e != nil && visit(e) {
+		for _, arg := range e.Args {
+			arg.Walk(visit)
+		}
+	}
+}
+
+// Find returns the first node of e that satisfies test, or nil.
+func (e *Expr) Find(test func(*Expr) bool) *Expr {
+	if e == nil || test(e) {
+		return e
+	}
+	for _, arg := range e.Args {
+		if found := arg.Find(test); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+// Replace returns e with each outermost node for which replacement is not nil replaced.
+func (e *Expr) Replace(replacement func(*Expr) *Expr) *Expr {
+	if e == nil {
+		return nil
+	}
+	if r := replacement(e); r != nil {
+		return r
+	}
+	var args []*Expr
+	for i, arg := range e.Args {
+		if r := arg.Replace(replacement); r != arg {
+			if args == nil {
+				args = slices.Clone(e.Args)
+			}
+			args[i] = r
+		}
+	}
+	if args == nil {
+		return e
+	}
+	return e.WithArgs(args...)
+}
+
+// Reads returns the slots that the expressions, any of which may be nil, read.
+func Reads(exprs ...*Expr) Slots {
+	var own, outer, inner Slots
+	for _, e := range exprs {
+		e.Walk(func(n *Expr) bool {
+			switch n.Op {
+			case Column:
+				own.Add(n.Slot)
+			case Subquery:
+				outer = outer.Union(n.Sub.Outer)
+				inner = inner.Union(SlotsOf(n.Sub.Columns...))
+			}
+			return true
+		})
+	}
+	return own.Minus(inner).Union(outer)
+}
+
+// HasSubquery reports whether there is a subquery in e.
+func (e *Expr) HasSubquery() bool {
+	return e.Find(func(n *Expr) bool { return n.Op == Subquery }) != nil
+}
+
+// Volatile reports whether evaluating e twice on the same row may differ, or has effects.
+func (e *Expr) Volatile() bool { return e.Volatility() == fn.Volatile }
+
+// Volatility returns that of the least predictable part of e.
+func (e *Expr) Volatility() fn.Volatility {
+	most := fn.Immutable
+	e.Walk(func(n *Expr) bool {
+		most = max(most, n.OwnVolatility())
+		return true
+	})
+	return most
+}
+
+// OwnVolatility is the volatility of e apart from its arguments.
+func (e *Expr) OwnVolatility() fn.Volatility {
+	switch {
+	case e.Func != nil:
+		return e.Func.Volatility
+	case e.Op == NextVal, e.Op == Subquery && e.Sub.Volatile:
+		return fn.Volatile
+	case e.Op == Subquery, e.Op == ViaText && !(hasFixedText(e.Type) && hasFixedText(e.Args[0].Type)):
+		return fn.Stable
+	}
+	return fn.Immutable
+}
+
+// hasFixedText reports whether t's text format depends on neither settings nor the catalog.
+func hasFixedText(t *types.Type) bool {
+	switch t = t.Underlying(); t {
+	case types.Regclass, types.Regtype, types.Regproc, types.Regprocedure, types.Regnamespace, types.Regrole:
+		return false
+	}
+	return t.Kind == types.KindBase && t.Category != 'D' && t.Category != 'T' || t == types.Unknown
+}
+
+// Bare looks through the casts that change nothing but the type's name.
+func (e *Expr) Bare() *Expr {
+	for e.Op == Relabel {
+		e = e.Args[0]
+	}
+	return e
+}
+
+// Comparison returns the test of order that e is, if it is one.
+func (e *Expr) Comparison() fn.Comparison {
+	if e.Op != Call {
+		return fn.NotComparison
+	}
+	return e.Func.Comparison
+}
+
+// Equal reports whether a and b, which may be nil, compute the same. If they
+// do, that may be owed to the values of their constants, so it pins those.
+func Equal(a, b *Expr) bool {
+	if a == b {
+		return true
+	}
+	if !Same(a, b) {
+		return false
+	}
+	Pin(a)
+	Pin(b)
+	return true
+}
+
+// Same is [Equal] without the pinning, for a caller that may not act on the answer.
+func Same(a, b *Expr) bool {
+	if a == nil || b == nil || a == b {
+		return a == b
+	}
+	if a.Op != b.Op || a.Type.OID != b.Type.OID || a.Slot != b.Slot || a.Index != b.Index || a.Sub != b.Sub {
+		return false
+	}
+	if (a.Func == nil) != (b.Func == nil) || a.Func != nil && a.Func != b.Func && !sameUserFunc(a.Func, b.Func) {
+		return false
+	}
+	if a.Op == Fit && (a.Mod != b.Mod || a.Form != b.Form) {
+		return false
+	}
+	if a.Value != b.Value && (a.Value.IsNull() || b.Value.IsNull() || !types.Identical(a.Type, a.Value, b.Value)) {
+		return false
+	}
+	return slices.EqualFunc(a.Args, b.Args, Same)
+}
+
+// The binder describes a user's function afresh for each call.
+func sameUserFunc(a, b *fn.Func) bool { return a.OID != 0 && a.OID == b.OID }
