@@ -8,7 +8,7 @@ import (
 
 // MaxDepth bounds the depth of a parse tree. An operator, a cast, a join and a
 // set operation each count one level; brackets and CASE count [groupDepth].
-const MaxDepth = 4000
+const MaxDepth = libraryDepth
 
 const (
 	groupDepth    = 3   // a subquery is three nodes deep

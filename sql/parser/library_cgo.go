@@ -12,3 +12,6 @@ var (
 )
 
 type libraryError = library.Error
+
+// libraryDepth is what the parser takes with room to spare on a thread's stack.
+const libraryDepth = 4000

@@ -1,0 +1,163 @@
+// Package charset converts between UTF-8, in which memdb holds all text, and
+// the encodings of clients and their files. It is memdb's own, not a supported API.
+package charset
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
+
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+// A Charset is an encoding that leaves ASCII text as it is.
+type Charset struct {
+	Name     string // PostgreSQL's
+	aliases  string
+	encoding encoding.Encoding // nil if no conversion is needed
+}
+
+// UTF8 is the server's encoding.
+var UTF8 = &Charset{"UTF8", "unicode", nil}
+
+var charsets = []*Charset{
+	UTF8,
+	{"SQL_ASCII", "", nil},
+	{"LATIN1", "iso88591", charmap.ISO8859_1},
+	{"LATIN2", "iso88592", charmap.ISO8859_2},
+	{"LATIN3", "iso88593", charmap.ISO8859_3},
+	{"LATIN4", "iso88594", charmap.ISO8859_4},
+	{"LATIN5", "iso88599", charmap.ISO8859_9},
+	{"LATIN6", "iso885910", charmap.ISO8859_10},
+	{"LATIN7", "iso885913", charmap.ISO8859_13},
+	{"LATIN8", "iso885914", charmap.ISO8859_14},
+	{"LATIN9", "iso885915", charmap.ISO8859_15},
+	{"LATIN10", "iso885916", charmap.ISO8859_16},
+	{"ISO_8859_5", "", charmap.ISO8859_5},
+	{"ISO_8859_6", "", charmap.ISO8859_6},
+	{"ISO_8859_7", "", charmap.ISO8859_7},
+	{"ISO_8859_8", "", charmap.ISO8859_8},
+	{"KOI8R", "koi8", charmap.KOI8R},
+	{"KOI8U", "", charmap.KOI8U},
+	{"WIN866", "alt windows866", charmap.CodePage866},
+	{"WIN874", "windows874", charmap.Windows874},
+	{"WIN1250", "windows1250", charmap.Windows1250},
+	{"WIN1251", "win windows1251", charmap.Windows1251},
+	{"WIN1252", "windows1252", charmap.Windows1252},
+	{"WIN1253", "windows1253", charmap.Windows1253},
+	{"WIN1254", "windows1254", charmap.Windows1254},
+	{"WIN1255", "windows1255", charmap.Windows1255},
+	{"WIN1256", "windows1256", charmap.Windows1256},
+	{"WIN1257", "windows1257", charmap.Windows1257},
+	{"WIN1258", "windows1258", charmap.Windows1258},
+	{"EUC_JP", "", japanese.EUCJP},
+	{"SJIS", "shiftjis mskanji win932 windows932", japanese.ShiftJIS},
+	{"EUC_KR", "", korean.EUCKR},
+	{"UHC", "win949 windows949", korean.EUCKR},
+	{"GBK", "win936 windows936", simplifiedchinese.GBK},
+	{"GB18030", "", simplifiedchinese.GB18030},
+	{"BIG5", "win950 windows950", traditionalchinese.Big5},
+}
+
+// Lookup finds an encoding by name, ignoring case and punctuation. It returns nil if there is none.
+func Lookup(name string) *Charset {
+	name = fold(name)
+	for _, c := range charsets {
+		if name != "" && strings.Contains(" "+fold(c.Name)+" "+c.aliases+" ", " "+name+" ") {
+			return c
+		}
+	}
+	return nil
+}
+
+func fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name)
+}
+
+// Converts reports whether text in c differs from UTF-8.
+func (c *Charset) Converts() bool { return c.encoding != nil }
+
+// Decode returns text as UTF-8. If c does not convert, it is the caller who validates.
+func (c *Charset) Decode(text string) (string, error) {
+	if c.encoding == nil || isASCII(text) {
+		return text, nil
+	}
+	if table, ok := c.encoding.(*charmap.Charmap); ok {
+		return c.decodeBytes(table, text)
+	}
+	decoded, err := c.encoding.NewDecoder().String(text)
+	if err != nil || strings.ContainsRune(decoded, utf8.RuneError) {
+		return "", pgerr.New(pgerr.CharacterNotInRepertoire, "invalid byte sequence for encoding %q", c.Name)
+	}
+	return decoded, nil
+}
+
+func (c *Charset) decodeBytes(table *charmap.Charmap, text string) (string, error) {
+	var out strings.Builder
+	out.Grow(len(text) + len(text)/4)
+	for i := range len(text) {
+		r := table.DecodeByte(text[i])
+		if r == utf8.RuneError {
+			return "", untranslatable(text[i:i+1], c, UTF8)
+		}
+		out.WriteRune(r)
+	}
+	return out.String(), nil
+}
+
+// EncodeTail converts buf[from:], which is UTF-8, and returns the changed buffer.
+func (c *Charset) EncodeTail(buf []byte, from int) ([]byte, error) {
+	if c.encoding == nil || isASCII(buf[from:]) {
+		return buf, nil
+	}
+	encoder := c.encoding.NewEncoder()
+	encoded, err := encoder.Bytes(buf[from:])
+	if err == nil {
+		return append(buf[:from], encoded...), nil
+	}
+	for _, r := range string(buf[from:]) {
+		if _, err := encoder.String(string(r)); err != nil {
+			return buf, untranslatable(string(r), UTF8, c)
+		}
+	}
+	return buf, err
+}
+
+// EncodeLossy converts a name or a message, with a substitute for what c lacks.
+func (c *Charset) EncodeLossy(text string) string {
+	if c.encoding == nil {
+		return text
+	}
+	encoded, err := encoding.ReplaceUnsupported(c.encoding.NewEncoder()).String(text)
+	if err != nil {
+		return text
+	}
+	return encoded
+}
+
+func untranslatable(char string, from, to *Charset) error {
+	return pgerr.New(pgerr.UntranslatableCharacter, "character with byte sequence %s in encoding %q has no equivalent in encoding %q",
+		fmt.Sprintf("% #x", char), from.Name, to.Name)
+}
+
+func isASCII[T string | []byte](text T) bool {
+	for i := range len(text) {
+		if text[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
+}
