@@ -75,7 +75,7 @@ var (
 	Internal              = pseudo(2281, "internal", 8, ReprBytes)
 	Any                   = pseudo(2276, "any", 4, ReprBytes)
 	AnyElement            = pseudo(2283, "anyelement", 4, ReprBytes)
-	AnyArray              = pseudo(2277, "anyarray", -1, ReprBytes)
+	AnyArray              = pseudo(2277, "anyarray", -1, ReprObject)
 	AnyNonArray           = pseudo(2776, "anynonarray", 4, ReprBytes)
 	AnyEnum               = pseudo(3500, "anyenum", 4, ReprBytes)
 	AnyCompatible         = pseudo(5077, "anycompatible", 4, ReprBytes)
@@ -145,10 +145,11 @@ func init() {
 		define(t, t.Codec)
 	}
 	define(Record, rowCodec(nil))
+	define(AnyArray, arrayCodec(nil))
 	define(Void, voidCodec())
 	Any.SQLName = `"any"`
 	for _, t := range []*Type{
-		Trigger, Internal, Any, AnyElement, AnyArray, AnyNonArray, AnyEnum,
+		Trigger, Internal, Any, AnyElement, AnyNonArray, AnyEnum,
 		AnyCompatible, AnyCompatibleArray, AnyCompatibleNonArray,
 	} {
 		define(t, valuelessCodec(t))

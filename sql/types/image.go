@@ -47,6 +47,8 @@ func (v Value) Size() int {
 		return sizeOfValues(v.Array().Values)
 	case v.isObject(recordTag):
 		return sizeOfValues(v.Row().Values)
+	case v.isObject(numericTag):
+		return v.Numeric().Size()
 	}
 	return len(v.Text())
 }

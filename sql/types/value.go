@@ -3,6 +3,8 @@ package types
 import (
 	"math"
 	"unsafe"
+
+	"github.com/memdb/memdb/sql/decimal"
 )
 
 // A Value is one SQL datum in two words. It does not know its type: the plan
@@ -28,6 +30,7 @@ var wordTag byte
 const (
 	arrayTag uint64 = math.MaxUint64 - iota
 	recordTag
+	numericTag
 	maxLength = math.MaxInt32
 )
 
@@ -84,6 +87,23 @@ func NewBytes(b []byte) Value { return NewText(unsafe.String(unsafe.SliceData(b)
 func (v Value) Bytes() []byte {
 	s := v.Text()
 	return unsafe.Slice(unsafe.StringData(s), len(s))
+}
+
+// NewNumeric makes a numeric. One of up to 16 digits lives in the word: its
+// coefficient in the high 56 bits, and its scale in the low 8.
+func NewNumeric(d decimal.Decimal) Value {
+	if n, ok := d.Small(); ok && n<<8>>8 == n && d.Scale() <= math.MaxUint8 {
+		return NewInt(n<<8 | int64(d.Scale()))
+	}
+	return Value{unsafe.Pointer(new(d)), numericTag}
+}
+
+// Numeric is the inverse of [NewNumeric].
+func (v Value) Numeric() decimal.Decimal {
+	if v.isWord() {
+		return decimal.New(v.Int()>>8, int(uint8(v.word)))
+	}
+	return *(*decimal.Decimal)(v.object(numericTag))
 }
 
 // An Array holds its elements in row-major order. An empty one has no dimensions.
