@@ -42,6 +42,9 @@ func (b *Batch[V]) Key(i int) []byte {
 	return b.bytes[start:b.ends[i]:b.ends[i]]
 }
 
+// Value returns the value of entry i.
+func (b *Batch[V]) Value(i int) V { return b.values[i] }
+
 // Forward yields the entries in the order they were added, and reports whether yield wants more.
 func (b *Batch[V]) Forward(yield func(key []byte, value V) bool) bool {
 	for i, value := range b.values {

@@ -1,0 +1,213 @@
+package blink
+
+import (
+	"sync/atomic"
+
+	"github.com/memdb/memdb/index/internal/core"
+	"github.com/memdb/memdb/index/internal/keys"
+	"github.com/memdb/memdb/index/internal/latch"
+	"github.com/memdb/memdb/index/internal/pause"
+)
+
+// The points at which a test can stop a goroutine.
+const (
+	atLeaf      = "leaf"       // a descent has chosen a leaf and not yet looked at it
+	atHalfSplit = "half-split" // a new node is reachable only from its left neighbour
+	atMerge     = "merge"      // two siblings are chosen and not yet latched
+)
+
+// A tree is the part that all lockings share: the levels above the leaves, and
+// how nodes are found, linked and merged.
+//
+// The live nodes of each level form a chain from the empty low key to the right
+// edge. A parent's children are live, and appear in its level's order; a node that
+// no parent has is being linked by the goroutine that split it off. The root is
+// the first node of the top level.
+type tree[V comparable] struct {
+	root atomic.Pointer[node[V]]
+	hook pause.Hook
+
+	fanout       int  // the most entries or children in a node
+	readLatches  bool // readers latch pages, so writers may change them in place
+	couplesWrite bool // a writer takes its next latch before it lets go of the last
+
+	counters core.Counters
+	batches  keys.Pool[V]
+}
+
+// A target is what a search is after: a key, or else the place just before it.
+// The place before a nil key is the right edge.
+type target struct {
+	key    []byte
+	before bool
+}
+
+// reaches reports whether the target lies at or after a node's low key.
+func (to target) reaches(low []byte) bool {
+	if to.before {
+		return to.key == nil || string(to.key) > string(low)
+	}
+	return string(to.key) >= string(low)
+}
+
+func (to target) child(separators *keys.Keys) int {
+	if to.before && to.key == nil {
+		return separators.Len()
+	}
+	i, found := separators.Search(to.key)
+	if found && !to.before {
+		i++
+	}
+	return i
+}
+
+// A path holds the node at each level through which a descent went down.
+// Levels beyond its length, and entries that are nil, are found from the root.
+type path[V comparable] [16]*node[V]
+
+func (p *path[V]) at(level uint8) *node[V] {
+	if p == nil || int(level) >= len(p) {
+		return nil
+	}
+	return p[level]
+}
+
+// descend returns a node at the given level, at or to the left of the target,
+// or the root if the tree has no such level. It fills in stack unless that is nil.
+//
+// It also returns next, a node known to lie beyond the target, or nil. Low keys
+// never change, so if n links to next then n covers the target, and the usual
+// search need not compare with a high key at all.
+func (t *tree[V]) descend(to target, level uint8, stack *path[V]) (n, next *node[V]) {
+	for n = t.root.Load(); n.level > level; {
+		visited := n
+		switch p := t.view(n); {
+		case p == nil:
+			t.counters.Restarts.Add(1)
+			n, next = t.root.Load(), nil
+		case p.right != next && t.hops(to, p.right):
+			n = p.right
+		default:
+			if stack != nil && int(n.level) < len(stack) {
+				stack[n.level] = n
+			}
+			i := to.child(&p.keys)
+			n, next = p.children[i], nil
+			if i+1 < len(p.children) {
+				next = p.children[i+1]
+			}
+		}
+		t.release(visited)
+	}
+	if level == 0 {
+		t.hook.At(atLeaf)
+	}
+	return n, next
+}
+
+// hops reports whether a search has to follow a link to right, and counts it if so.
+func (t *tree[V]) hops(to target, right *node[V]) bool {
+	if right == nil || !to.reaches(right.low) {
+		return false
+	}
+	t.counters.Hops.Add(1)
+	return true
+}
+
+// view returns n's page, or nil if n is dead. The page may be read until release.
+func (t *tree[V]) view(n *node[V]) *page[V] {
+	if t.readLatches {
+		n.latch.Lock(latch.S, &t.counters)
+	}
+	return n.page.Load()
+}
+
+func (t *tree[V]) release(n *node[V]) {
+	if t.readLatches {
+		n.latch.Unlock(latch.S)
+	}
+}
+
+// viewCovering views the node that covers the target at a level, starting from n
+// unless that is nil. It returns nil if the tree has no such level.
+func (t *tree[V]) viewCovering(n *node[V], to target, level uint8) (*node[V], *page[V]) {
+	var next *node[V]
+	for {
+		if n == nil {
+			if n, next = t.descend(to, level, nil); n.level < level {
+				return nil, nil
+			}
+		}
+		visited := n
+		switch p := t.view(n); {
+		case p == nil:
+			t.counters.Restarts.Add(1)
+			n = nil
+		case p.right != next && t.hops(to, p.right):
+			n = p.right
+		default:
+			return n, p
+		}
+		t.release(visited)
+	}
+}
+
+func (t *tree[V]) lock(n *node[V]) { n.latch.Lock(latch.X, &t.counters) }
+
+func (n *node[V]) unlock() { n.latch.Unlock(latch.X) }
+
+// lockCovering latches the node that covers key at a level, adding the level if
+// a split of the root needs it. It starts from the stack, if that has such a node.
+func (t *tree[V]) lockCovering(key []byte, level uint8, stack *path[V]) *node[V] {
+	to := target{key: key}
+	n, next := stack.at(level), (*node[V])(nil)
+	for ; ; n = nil {
+		if n == nil {
+			if n, next = t.descend(to, level, stack); n.level < level {
+				t.grow(n)
+				continue
+			}
+		}
+		t.lock(n)
+		s := n.summary()
+		for ; s.right != next && t.hops(to, s.right); s = n.summary() {
+			t.moveLatch(n, s.right)
+			n = s.right
+		}
+		if s.alive {
+			return n
+		}
+		n.unlock()
+		t.counters.Restarts.Add(1)
+	}
+}
+
+func (t *tree[V]) moveLatch(from, to *node[V]) {
+	if t.couplesWrite {
+		t.lock(to)
+		from.unlock()
+	} else {
+		from.unlock()
+		t.lock(to)
+	}
+}
+
+// edit returns the page of a latched node in a form that may be changed. The
+// change takes effect, at the latest, when the page is stored in the node.
+func (t *tree[V]) edit(n *node[V]) *page[V] {
+	if t.readLatches {
+		return n.page.Load()
+	}
+	return n.page.Load().clone()
+}
+
+// room returns the capacity for a new page, which needs none to spare if it is copied to be changed.
+func (t *tree[V]) room() int {
+	if t.readLatches {
+		return t.fanout + 1
+	}
+	return 0
+}
+
+// Close has nothing to wait for: writers do all the restructuring.
+func (t *tree[V]) Close() {}
