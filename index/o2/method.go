@@ -2,8 +2,49 @@ package o2
 
 import "github.com/memdb/memdb/index/internal/core"
 
-// Method describes this tree and its lockings.
-var Method = core.Method{Name: "o2"}
+// A protocol is a locking together with its way of balancing.
+type protocol uint8
 
-// New returns an empty tree.
-func New[V comparable](core.Config) core.Tree[V] { return nil }
+const (
+	coupling protocol = iota
+	optimistic
+	globalBottomUp
+	globalTopDown
+)
+
+var (
+	fanout  = core.Fanout(2, 128, 1024)
+	balance = core.Option{Name: "balance", Default: "bottom_up", Choices: []string{"bottom_up", "top_down"}}
+)
+
+// Method describes this tree and its lockings.
+var Method = core.Method{Name: "o2", Lockings: []core.Locking{
+	{
+		Name: "coupling", Options: []core.Option{fanout},
+		Description: "Red-black routers over linked leaves, with S/U/X latch coupling and background rebalancing",
+	},
+	{
+		Name: "optimistic", Options: []core.Option{fanout},
+		Description: "The same tree with a latch-free descent, checked at the leaf",
+	},
+	{
+		Name: "global", Options: []core.Option{fanout, balance},
+		Description: "One latch for the tree, and strict balance after every update",
+	},
+}}
+
+// New returns an empty tree, which is also an index.Restorer.
+func New[V comparable](c core.Config) core.Tree[V] {
+	t := &tree[V]{fanout: c.Int("fanout")}
+	switch {
+	case c.Locking == "optimistic":
+		t.protocol = optimistic
+	case c.Locking == "global" && c.Options["balance"] == "top_down":
+		t.protocol = globalTopDown
+	case c.Locking == "global":
+		t.protocol = globalBottomUp
+	}
+	t.header.weight, t.header.bound = black, infinity
+	t.header.children[left].Store(&newLeaf[V](newBound(nil), infinity).node)
+	return t
+}
