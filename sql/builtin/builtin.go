@@ -3,9 +3,18 @@
 // of an [fn.Registry]. It is memdb's own, not a supported API.
 package builtin
 
-import "github.com/memdb/memdb/sql/fn"
+import (
+	"github.com/memdb/memdb/sql/builtin/aggfn"
+	"github.com/memdb/memdb/sql/builtin/mathfn"
+	"github.com/memdb/memdb/sql/fn"
+)
 
 // Register adds them all to r.
 func Register(r *fn.Registry) {
-	_ = r
+	registerComparisons(r)
+	registerCasts(r)
+	registerEnums(r)
+	registerUUID(r)
+	mathfn.Register(r)
+	aggfn.Register(r)
 }

@@ -1,8 +1,10 @@
 package fn
 
 import (
+	"math/rand/v2"
 	"time"
 
+	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -11,6 +13,26 @@ type Env struct {
 	types.Env
 	StatementStart time.Time
 	Host           Host
+	Random         rand.Source // set by setseed, and kept for the rest of the connection
+}
+
+// ErrTooLarge reports a result of more than [types.MaxSize] bytes.
+var ErrTooLarge = pgerr.New(pgerr.ProgramLimitExceeded, "requested length too large")
+
+// CheckRoom reports an error unless the statement can afford a value of size bytes.
+// It reserves nothing: whoever keeps the value accounts for it.
+func (e *Env) CheckRoom(size int64) error {
+	const negligible = 64 << 10
+	switch {
+	case size > types.MaxSize:
+		return ErrTooLarge
+	case size <= negligible:
+		return nil
+	}
+	if err := e.Host.Reserve(size); err != nil {
+		return err
+	}
+	return e.Host.Reserve(-size)
 }
 
 // Host is the engine as functions and operators see it. The engine's own

@@ -36,6 +36,10 @@ var (
 	Name    = base(19, "name", "name", CategoryString, 64, ReprBytes)
 	Bytea   = base(17, "bytea", "bytea", CategoryUser, -1, ReprBytes)
 	UUID    = base(2950, "uuid", "uuid", CategoryUser, 16, ReprBytes) // its 16 bytes
+	Bit     = base(1560, "bit", "bit", CategoryBits, -1, ReprBytes)
+	Varbit  = preferred(base(1562, "varbit", "bit varying", CategoryBits, -1, ReprBytes))
+	Inet    = preferred(base(869, "inet", "inet", CategoryNetwork, -1, ReprBytes))
+	Cidr    = base(650, "cidr", "cidr", CategoryNetwork, -1, ReprBytes)
 
 	// Char is one byte, held as a number from 0 to 255.
 	Char = base(18, "char", `"char"`, CategoryInternal, 1, ReprInt16)
@@ -132,6 +136,10 @@ func init() {
 	define(Char, charCodec())
 	define(Bytea, byteaCodec())
 	define(UUID, uuidCodec())
+	define(Bit, bitsCodec(Bit))
+	define(Varbit, bitsCodec(Varbit))
+	define(Inet, inetCodec(Inet))
+	define(Cidr, inetCodec(Cidr))
 	for _, t := range []*Type{Oid, Xid, Xid8, Cid} {
 		define(t, unsignedCodec(t))
 	}

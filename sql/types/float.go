@@ -48,7 +48,7 @@ func parseFloat(t *Type, bits int, text string) (Value, error) {
 		unsigned = s[1:]
 	}
 	if strings.EqualFold(unsigned, "nan") {
-		return NewFloat(math.Float64frombits(quietNaN)), nil
+		return NaN, nil
 	}
 	exponentMarks := "eE"
 	if len(unsigned) > 2 && strings.EqualFold(unsigned[:2], "0x") {
@@ -69,8 +69,8 @@ func parseFloat(t *Type, bits int, text string) (Value, error) {
 	return NewFloat(f), nil
 }
 
-// quietNaN is the NaN that C libraries make, and so the one that clients expect in binary format.
-const quietNaN = 0x7FF8 << 48
+// NaN is the float that is not a number, with the bits that C libraries give it, and so clients expect.
+var NaN = NewFloat(math.Float64frombits(0x7FF8 << 48))
 
 // appendFloat writes the shortest text that reads back exactly or, if
 // extra_float_digits is not positive, a fixed number of digits.

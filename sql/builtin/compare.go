@@ -1,0 +1,112 @@
+package builtin
+
+import (
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// registerComparisons gives operators to the types that have them in PostgreSQL.
+// The others, such as varchar and regclass, borrow them through an implicit cast.
+func registerComparisons(r *fn.Registry) {
+	for _, family := range [][]*types.Type{
+		{types.Int4, types.Int8, types.Int2}, {types.Text, types.Name}, {types.Numeric}, {types.Float8, types.Float4},
+		{types.Bpchar}, {types.Bool}, {types.Oid}, {types.Char}, {types.Bytea}, {types.UUID}, {types.AnyEnum},
+		{types.Date}, {types.Time}, {types.TimeTZ}, {types.Timestamp}, {types.TimestampTZ}, {types.Interval},
+		{types.JSONB}, {types.Bit}, {types.Varbit}, {types.Inet}, {types.Tid}, {types.Xid8},
+	} {
+		for _, left := range family {
+			for _, right := range family {
+				r.Add(comparisons(left, right)...)
+			}
+		}
+	}
+	// These have equality but no order.
+	r.Add(comparisons(types.Xid, types.Xid)[:2]...)
+	r.Add(comparisons(types.Xid, types.Int4)[:2]...)
+	r.Add(comparisons(types.Cid, types.Cid)[0], comparisons(types.ACLItem, types.ACLItem)[0])
+
+	for c := fn.Eq; c <= fn.Ge; c++ {
+		r.Add(compareArrays(c), compareRecords(c))
+	}
+	r.Add(
+		fn.Scalar("num_nulls", fn.Args{types.Any}, types.Int4, countArguments(true)).WithVariadic().CalledOnNull(),
+		fn.Scalar("num_nonnulls", fn.Args{types.Any}, types.Int4, countArguments(false)).WithVariadic().CalledOnNull(),
+	)
+	// The operators of text_pattern_ops compare bytes, as all comparisons of text do here.
+	for _, t := range []*types.Type{types.Text, types.Bpchar} {
+		for _, row := range comparisons(t, t)[2:] {
+			row.Comparison = fn.NotComparison
+			r.Add(row.Renamed("~" + row.Name + "~"))
+		}
+	}
+}
+
+// comparisons makes the six operators, in the order of [fn.Comparison]. Those of integers and texts do without a call to the codec.
+func comparisons(left, right *types.Type) []fn.Func {
+	rows := fn.Comparisons(left, right, left.Compare)
+	switch {
+	case left.Repr.IsInt() || left == types.AnyEnum:
+		for i := range rows {
+			rows[i].Binary = integerTests[i]
+		}
+	case left == types.Text || left == types.Name:
+		rows[0].Binary = func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Text() == b.Text()), nil }
+		rows[1].Binary = func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Text() != b.Text()), nil }
+	}
+	return rows
+}
+
+var integerTests = [...]fn.BinaryBody{
+	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() == b.Int()), nil },
+	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() != b.Int()), nil },
+	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() < b.Int()), nil },
+	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() <= b.Int()), nil },
+	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() > b.Int()), nil },
+	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() >= b.Int()), nil },
+}
+
+func genericComparison(c fn.Comparison, t *types.Type, body fn.ScalarBody) fn.Func {
+	return fn.Func{Name: c.Symbol(), Args: fn.Args{t, t}, Result: types.Bool, Comparison: c, Scalar: body}
+}
+
+func compareArrays(c fn.Comparison) fn.Func {
+	return genericComparison(c, types.AnyArray, func(call *fn.Call, args []types.Value) (types.Value, error) {
+		t := call.Args[0]
+		if t.Compare != nil {
+			return types.NewBool(c.Holds(t.Compare(args[0], args[1]))), nil
+		}
+		missing := "a comparison function"
+		if c == fn.Eq || c == fn.Ne {
+			missing = "an equality operator"
+		}
+		return types.Null, pgerr.New(pgerr.UndefinedFunction, "could not identify %s for type %s", missing, t.Elem.SQLName)
+	})
+}
+
+func compareRecords(c fn.Comparison) fn.Func {
+	return genericComparison(c, types.Record, func(_ *fn.Call, args []types.Value) (types.Value, error) {
+		if err := types.CheckComparable(args[0].Row(), args[1].Row()); err != nil {
+			return types.Null, err
+		}
+		return types.NewBool(c.Holds(types.Record.Compare(args[0], args[1]))), nil
+	})
+}
+
+func countArguments(nulls bool) fn.ScalarBody {
+	return func(c *fn.Call, args []types.Value) (types.Value, error) {
+		if c.Spread {
+			if args[0].IsNull() {
+				return types.Null, nil
+			}
+			args = args[0].Array().Values
+		}
+		var n int64
+		for _, v := range args {
+			if v.IsNull() == nulls {
+				n++
+			}
+		}
+		return types.NewInt(n), nil
+	}
+}

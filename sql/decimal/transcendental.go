@@ -1,0 +1,256 @@
+package decimal
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+// The functions in this file choose a scale from an estimate of the result's
+// size, as PostgreSQL does, and compute in binary floating point with enough
+// digits to round correctly at that scale.
+
+// Errors that floats share with numerics.
+var (
+	ErrNegativeRoot  = pgerr.New(pgerr.InvalidArgumentForPowerFunction, "cannot take square root of a negative number")
+	ErrLogOfZero     = pgerr.New(pgerr.InvalidArgumentForLogarithm, "cannot take logarithm of zero")
+	ErrLogOfNegative = pgerr.New(pgerr.InvalidArgumentForLogarithm, "cannot take logarithm of a negative number")
+	ErrZeroPower     = pgerr.New(pgerr.InvalidArgumentForPowerFunction, "zero raised to a negative power is undefined")
+	ErrComplexPower  = pgerr.New(pgerr.InvalidArgumentForPowerFunction, "a negative number raised to a non-integer power yields a complex result")
+)
+
+// maxExponent bounds the powers of e that are computed.
+const maxExponent = 6000
+
+var one = FromInt(1)
+
+// resultScale leaves 16 significant digits in a result whose first has the given power of ten.
+func resultScale(power, atLeast int) int {
+	return min(max(minSignificant-power, atLeast), maxResultScale)
+}
+
+// Sqrt returns the square root of d.
+func (d Decimal) Sqrt() (Decimal, error) {
+	if d.Sign() < 0 {
+		return Decimal{}, ErrNegativeRoot
+	}
+	if !d.IsFinite() {
+		return d, nil
+	}
+	return d.SqrtAt(resultScale((d.weight()+1)*groupDigits/2-1, d.Scale())), nil
+}
+
+// SqrtAt returns the square root of a finite d that is not negative, rounded to a scale.
+func (d Decimal) SqrtAt(scale int) Decimal {
+	root := new(big.Int).Sqrt(shift(d.Coefficient(), 2*(scale+1)-d.Scale()))
+	return FromBig(root, scale+1).Round(scale)
+}
+
+// Exp returns e to the power d.
+func (d Decimal) Exp() (Decimal, error) {
+	if !d.IsFinite() {
+		if d.Sign() < 0 {
+			return Decimal{}, nil
+		}
+		return d, nil
+	}
+	return exponential(d.Float64(), d.Scale(), d.toFloat)
+}
+
+// exponential raises e to a power that is roughly estimate, and that exponent computes to any precision.
+func exponential(estimate float64, leastScale int, exponent func(precision uint) *big.Float) (Decimal, error) {
+	switch {
+	case estimate >= maxExponent:
+		return Decimal{}, ErrOverflow
+	case estimate <= -maxExponent:
+		return New(0, maxResultScale), nil
+	}
+	power := int(estimate * math.Log10E)
+	scale := resultScale(power, leastScale)
+	return fromFloat(expFloat(exponent(precisionFor(power+scale))), scale), nil
+}
+
+func checkLogArgument(d Decimal) error {
+	switch d.Sign() {
+	case 0:
+		return ErrLogOfZero
+	case -1:
+		return ErrLogOfNegative
+	}
+	return nil
+}
+
+// Ln returns the natural logarithm of d.
+func (d Decimal) Ln() (Decimal, error) {
+	if err := checkLogArgument(d); err != nil || !d.IsFinite() {
+		return d, err
+	}
+	scale := resultScale(d.lnPower(), d.Scale())
+	return fromFloat(lnFloat(d.toFloat(precisionFor(scale))), scale), nil
+}
+
+// Log returns the logarithm of d to a base.
+func (d Decimal) Log(base Decimal) (Decimal, error) {
+	if d.IsNaN() || base.IsNaN() {
+		return NaN, nil
+	}
+	for _, operand := range []Decimal{base, d} {
+		if err := checkLogArgument(operand); err != nil {
+			return Decimal{}, err
+		}
+	}
+	switch {
+	case d.IsInf() || base.IsInf():
+		return divideSpecial(d, base)
+	case base.Cmp(one) == 0:
+		return Decimal{}, ErrDivisionByZero
+	}
+	power := d.lnPower() - base.lnPower()
+	scale := resultScale(power, max(d.Scale(), base.Scale()))
+	precision := precisionFor(scale + max(power, 0) + max(-base.lnPower(), 0))
+	ln := lnFloat(d.toFloat(precision))
+	return fromFloat(ln.Quo(ln, lnFloat(base.toFloat(precision))), scale), nil
+}
+
+// lnPower estimates the power of ten of the first digit of ln d.
+func (d Decimal) lnPower() int {
+	switch distance := d.Sub(one).Abs(); {
+	case distance.Sign() == 0:
+		return 0
+	case distance.Cmp(New(1, 1)) <= 0:
+		return distance.Magnitude() - 1
+	}
+	return int(math.Log10(math.Abs(d.roughLn())))
+}
+
+// roughLn is the logarithm of a positive d of any size, as a float.
+func (d Decimal) roughLn() float64 {
+	if f := d.Float64(); 0.5 < f && f < 2 {
+		return math.Log1p(d.Sub(one).Float64())
+	}
+	mantissa := d.toFloat(64)
+	exponent := mantissa.MantExp(mantissa)
+	f, _ := mantissa.Float64()
+	return math.Log(f) + float64(exponent)*math.Ln2
+}
+
+// Pow returns d to the power e.
+func (d Decimal) Pow(e Decimal) (Decimal, error) {
+	switch {
+	case d.IsNaN() || e.IsNaN():
+		if e.Sign() == 0 || d.Cmp(one) == 0 {
+			return one, nil
+		}
+		return NaN, nil
+	case d.Sign() == 0 && e.Sign() < 0:
+		return Decimal{}, ErrZeroPower
+	case d.Sign() < 0 && !e.IsInteger():
+		return Decimal{}, ErrComplexPower
+	}
+	result, err := d.Abs().positivePow(e)
+	if half := e.Mul(New(5, 1)); d.Sign() < 0 && !half.IsInteger() {
+		result = result.Neg()
+	}
+	return result, err
+}
+
+func (d Decimal) positivePow(e Decimal) (Decimal, error) {
+	if d.IsInf() || e.IsInf() {
+		return [...]Decimal{{}, one, Inf(1)}[1+d.Cmp(one)*e.Sign()], nil
+	}
+	if n, ok := e.Int64(); ok && e.IsInteger() && n == int64(int32(n)) {
+		return d.integerPow(n, resultScale(0, d.Scale()))
+	}
+	if d.Sign() == 0 {
+		return New(0, minSignificant), nil
+	}
+	estimate := 0.0
+	if ln := d.roughLn(); ln != 0 {
+		estimate = ln * e.Float64()
+	}
+	return exponential(estimate, max(d.Scale(), e.Scale()), func(precision uint) *big.Float {
+		precision += precisionFor(e.Magnitude())
+		ln := lnFloat(d.toFloat(precision))
+		return ln.Mul(ln, e.toFloat(precision))
+	})
+}
+
+func (d Decimal) integerPow(n int64, scale int) (Decimal, error) {
+	if n == 0 {
+		return one.Round(scale), nil
+	}
+	if d.Sign() == 0 {
+		return New(0, scale), nil
+	}
+	power := d.roughLn() * math.Log10E * float64(n)
+	switch {
+	case power > MaxIntegerDigits+1:
+		return Decimal{}, ErrOverflow
+	case power < float64(-scale-2):
+		return New(0, scale), nil
+	}
+	square := d.toFloat(precisionFor(int(power) + scale))
+	result := big.NewFloat(1).SetPrec(square.Prec())
+	for rest := magnitude(n); rest > 0; rest >>= 1 {
+		if rest&1 != 0 {
+			result.Mul(result, square)
+		}
+		square.Mul(square, square)
+	}
+	if n < 0 {
+		result.Quo(big.NewFloat(1), result)
+	}
+	return fromFloat(result, scale).Checked()
+}
+
+// precisionFor gives the bits for so many digits, and for all that the steps of a computation may lose.
+func precisionFor(digits int) uint { return uint(float64(max(digits, 0))/log10Of2) + 128 }
+
+func (d Decimal) toFloat(precision uint) *big.Float {
+	coefficient, unit := new(big.Float).SetInt(d.Coefficient()), new(big.Float).SetInt(pow10(d.Scale()))
+	return new(big.Float).SetPrec(precision).Quo(coefficient, unit)
+}
+
+// fromFloat rounds in two steps, so that an exact half which f misses by a hair still rounds as a half.
+func fromFloat(f *big.Float, scale int) Decimal {
+	const guard = 10
+	f.Mul(f, new(big.Float).SetInt(pow10(scale+2*guard)))
+	n, _ := f.Int(nil)
+	return FromBig(n, scale+2*guard).Round(scale + guard).Round(scale)
+}
+
+// expFloat halves x until the Taylor series converges quickly, and squares the sum as often.
+func expFloat(x *big.Float) *big.Float {
+	halvings := max(x.MantExp(nil)+8, 0)
+	x.SetMantExp(x, -halvings)
+	sum, term := big.NewFloat(1).SetPrec(x.Prec()), big.NewFloat(1).SetPrec(x.Prec())
+	for n := 1.0; matters(term, sum); n++ {
+		sum.Add(sum, term.Quo(term.Mul(term, x), big.NewFloat(n)))
+	}
+	for range halvings {
+		sum.Mul(sum, sum)
+	}
+	return sum
+}
+
+// lnFloat takes square roots until x is near 1, then sums the series of 2 atanh((x-1)/(x+1)).
+func lnFloat(x *big.Float) *big.Float {
+	doublings := 1
+	for low, high := big.NewFloat(0.99), big.NewFloat(1.01); x.Cmp(low) < 0 || x.Cmp(high) > 0; doublings++ {
+		x.Sqrt(x)
+	}
+	unit := big.NewFloat(1)
+	power := new(big.Float).Sub(x, unit)
+	power.Quo(power, x.Add(x, unit))
+	square := new(big.Float).Mul(power, power)
+	sum, term := new(big.Float).Set(power), new(big.Float).Set(power)
+	for n := 3.0; matters(term, sum); n += 2 {
+		sum.Add(sum, term.Quo(power.Mul(power, square), big.NewFloat(n)))
+	}
+	return sum.SetMantExp(sum, doublings)
+}
+
+func matters(term, sum *big.Float) bool {
+	return term.Sign() != 0 && sum.MantExp(nil)-term.MantExp(nil) < int(sum.Prec())
+}
