@@ -1,5 +1,7 @@
 package blist
 
+import "slices"
+
 // A payload is what a key leads to: a value in a leaf, a child in an inner node.
 type payload[V comparable] struct {
 	value V
@@ -30,6 +32,8 @@ func (r *run[V]) reset() {
 	clear(r.items)
 	r.bytes, r.items = r.bytes[:0], r.items[:0]
 }
+
+func (r *run[V]) dropLast() { r.items = slices.Delete(r.items, r.len()-1, r.len()) }
 
 func (r *run[V]) add(key []byte, with payload[V]) {
 	start := len(r.bytes)

@@ -23,6 +23,10 @@ func (t *tree[V]) copyNode(n *node[V], to target, r *run[V]) *view[V] {
 		current := n.view.Load() == v
 		t.endRead(n)
 		if current {
+			// A split narrows the span before it deletes the cells that have moved.
+			for r.len() > 0 && v.beyond(target{r.key(r.len() - 1), at}) {
+				r.dropLast()
+			}
 			return v
 		}
 		t.counters.Restarts.Add(1)

@@ -37,6 +37,7 @@ func (t *tree[V]) halve(p *process[V], n *node[V], v *view[V], r *run[V]) *node[
 		n.view.Store(newView(n.level, kept, r.slice(0, mid), t.fanout))
 	} else {
 		n.view.Store(&view[V]{v.list, kept})
+		t.pause.At(atNarrowed)
 		t.truncate(p, &v.list, v.probe(r.key(mid)))
 	}
 	n.addCount(mid - r.len())

@@ -15,6 +15,7 @@ const (
 	atLink      = "link"       // an insert is about to link its cell
 	atMarked    = "marked"     // a cell is marked, and not yet unlinked
 	atSpared    = "spared"     // a scan leaves a retired cell to a hazard pointer
+	atNarrowed  = "narrowed"   // a split has lowered the high key, and the moved cells are still linked
 	atHalfSplit = "half-split" // a new node is linked, and not yet posted
 	atRenewed   = "renewed"    // a list without free cells has been copied
 )

@@ -12,8 +12,10 @@ const (
 	globalTopDown
 )
 
+const defaultFanout = 128
+
 var (
-	fanout  = core.Fanout(2, 128, 1024)
+	fanout  = core.Fanout(2, defaultFanout, 1024)
 	balance = core.Option{Name: "balance", Default: "bottom_up", Choices: []string{"bottom_up", "top_down"}}
 )
 
