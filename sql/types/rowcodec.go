@@ -162,7 +162,7 @@ func (t rowOf) parse(env *Env, text string) (Value, error) {
 		if items[i].IsNull() {
 			continue
 		}
-		v, err := f.Type.Parse(env, items[i].Text())
+		v, err := f.Type.ParseWithMod(env, items[i].Text(), f.Mod)
 		if err != nil {
 			return Null, err
 		}

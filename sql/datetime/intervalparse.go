@@ -1,0 +1,288 @@
+package datetime
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+// ParseInterval reads an interval in PostgreSQL's, SQL's or ISO 8601's form.
+// The last of the fields is the unit of a bare number. Under the style
+// sql_standard, a leading minus applies to all parts if no other has a sign.
+func ParseInterval(text string, fields Fields, style string) (Interval, error) {
+	var b intervalBuilder
+	err := b.decode(text, fields, style == "sql_standard")
+	if errors.Is(err, errSyntax) {
+		b = intervalBuilder{}
+		err = b.decodeISO(text)
+	}
+	if errors.Is(err, errField) || err == nil && b.overflowed() {
+		return Interval{}, pgerr.New(pgerr.IntervalFieldOverflow, `interval field value out of range: "%s"`, text)
+	}
+	if err != nil {
+		return Interval{}, inputError(err, "interval", text)
+	}
+	return newInterval(b.years.n*12+b.months.n, b.days.n, b.micros)
+}
+
+// An intervalBuilder sums the quantities of an interval's text.
+type intervalBuilder struct {
+	years, months, days, micros tally
+	seen                        uint32 // a bit for each Unit
+}
+
+func (b *intervalBuilder) overflowed() bool {
+	return b.micros.overflow || slices.ContainsFunc([]tally{b.years, b.months, b.days},
+		func(t tally) bool { return t.overflow || !fitsInt32(t.n) })
+}
+
+// unitSizes holds microseconds for the units below a day, days for those below a
+// month, and years for a year and above.
+var unitSizes = [...]int64{
+	unitMicrosecond: 1, unitMillisecond: 1000, unitSecond: Second, unitMinute: Minute, unitHour: Hour,
+	unitDay: 1, unitWeek: 7,
+	unitYear: 1, unitDecade: 10, unitCentury: 100, unitMillennium: 1000,
+}
+
+// add takes a quantity of a unit. The fraction spills into smaller units.
+func (b *intervalBuilder) add(unit Unit, whole int64, fraction float64) error {
+	if unit == unitNone || unit == unitQuarter || unit > unitMillennium {
+		return errSyntax
+	}
+	switch size := unitSizes[unit]; {
+	case unit < unitDay:
+		b.micros.add(whole, size)
+		b.addMicros(fraction * float64(size))
+	case unit < unitMonth:
+		b.days.add(whole, size)
+		b.addDays(fraction * float64(size))
+	case unit == unitMonth:
+		b.months.add(whole, 1)
+		b.addDays(fraction * daysPerMonth)
+	default:
+		b.years.add(whole, size)
+		b.months.add(int64(math.RoundToEven(fraction*float64(size)*12)), 1)
+	}
+	if b.overflowed() {
+		return errField
+	}
+	return nil
+}
+
+func (b *intervalBuilder) addDays(days float64) {
+	whole, fraction := math.Modf(days)
+	b.days.add(int64(whole), 1)
+	b.addMicros(fraction * Day)
+}
+
+// addMicros rounds halves towards zero.
+func (b *intervalBuilder) addMicros(micros float64) {
+	whole, fraction := math.Modf(micros)
+	b.micros.add(int64(whole+math.RoundToEven(fraction)), 1)
+}
+
+const (
+	secondUnits = 1<<unitSecond | 1<<unitMillisecond | 1<<unitMicrosecond
+	clockUnits  = 1<<unitHour | 1<<unitMinute | secondUnits
+)
+
+func (b *intervalBuilder) claim(set uint32) error {
+	if b.seen&set != 0 {
+		return errSyntax
+	}
+	b.seen |= set
+	return nil
+}
+
+// decode reads from the right, so that it meets each unit before its number.
+func (b *intervalBuilder) decode(text string, fields Fields, standard bool) error {
+	var buffer [maxTokens]token
+	tokens, err := tokenize(buffer[:0], text)
+	if err != nil || len(tokens) == 0 {
+		return errSyntax
+	}
+	allNegative := standard && tokens[0].text[0] == '-' &&
+		!slices.ContainsFunc(tokens[1:], func(t token) bool { return t.kind == signedToken })
+	unit, ago := fieldRanges[fields].last, false
+	for _, t := range slices.Backward(tokens) {
+		negative := allNegative || t.text[0] == '-'
+		switch {
+		case t.text == "ago":
+			unit, ago = unitNone, true
+		case t.kind == wordToken:
+			if unit = findUnit(t.text); unit == unitNone {
+				return errSyntax
+			}
+		case t.kind == timeToken || t.kind == signedToken && strings.Contains(t.text, ":"):
+			unit, err = unitDay, b.clock(t, negative, fields == fieldMinute|fieldSecond)
+		default:
+			unit, err = b.quantity(t.text, negative, unit)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if b.seen == 0 {
+		return errSyntax
+	}
+	if ago {
+		for _, t := range []*tally{&b.years, &b.months, &b.days, &b.micros} {
+			t.n, t.overflow = -t.n, t.n == math.MinInt64
+		}
+	}
+	return nil
+}
+
+func (b *intervalBuilder) clock(t token, negative, minutesFirst bool) error {
+	r, err := parseClock(strings.TrimLeft(t.text, "+-"), minutesFirst)
+	micros := tally{n: int64(r.minute)*Minute + int64(r.second)*Second + int64(r.micro)}
+	if micros.add(int64(r.hour), Hour); err == nil && micros.overflow {
+		err = errField
+	}
+	switch {
+	case err != nil && t.kind == signedToken:
+		return errSyntax
+	case err != nil:
+		return err
+	case negative:
+		micros.n = -micros.n
+	}
+	b.micros.add(micros.n, 1)
+	return b.claim(clockUnits)
+}
+
+// quantity reads a number of the unit, or years-months. It returns the unit of a bare number to the left.
+func (b *intervalBuilder) quantity(text string, negative bool, unit Unit) (Unit, error) {
+	whole, rest, err := cutInt64(text)
+	if err != nil {
+		return unit, err
+	}
+	if negative && whole > 0 {
+		whole = -whole
+	}
+	var fraction float64
+	if byteAt(rest, 0) == '-' {
+		unit = unitMonth
+		whole, err = yearsAndMonths(whole, rest[1:], negative)
+	} else if fraction, err = parseFraction(rest); negative {
+		fraction = -fraction
+	}
+	if err == nil {
+		err = b.add(unit, whole, fraction)
+	}
+	switch {
+	case err != nil:
+		return unit, err
+	case unit == unitSecond && fraction != 0:
+		return unit, b.claim(secondUnits)
+	case unit == unitHour:
+		return unitDay, b.claim(1 << unit)
+	}
+	return unit, b.claim(1 << unit)
+}
+
+func yearsAndMonths(years int64, text string, negative bool) (int64, error) {
+	months, rest, err := cutInt64(text)
+	switch {
+	case err != nil || months < 0 || months > 11 || !fitsInt32(years):
+		return 0, errField
+	case rest != "":
+		return 0, errSyntax
+	case negative:
+		months = -months
+	}
+	return years*12 + months, nil
+}
+
+// An isoPart is what comes before or after the T of an ISO 8601 duration.
+type isoPart struct {
+	designators map[byte]Unit
+	units       [3]Unit // of the alternative format: P0001-02-03T04:05:06
+	separator   byte
+	basicWidth  int // of the alternative format without separators
+}
+
+var (
+	isoDatePart  = isoPart{map[byte]Unit{'Y': unitYear, 'M': unitMonth, 'W': unitWeek, 'D': unitDay}, [...]Unit{unitYear, unitMonth, unitDay}, '-', 8}
+	isoClockPart = isoPart{map[byte]Unit{'H': unitHour, 'M': unitMinute, 'S': unitSecond}, [...]Unit{unitHour, unitMinute, unitSecond}, ':', 6}
+)
+
+func (b *intervalBuilder) decodeISO(text string) error {
+	if len(text) < 2 || text[0] != 'P' {
+		return errSyntax
+	}
+	part := &isoDatePart
+	for s := range strings.SplitSeq(text[1:], "T") {
+		if err := b.decodeISOPart(s, part); err != nil {
+			return err
+		}
+		part = &isoClockPart
+	}
+	return nil
+}
+
+func (b *intervalBuilder) decodeISOPart(text string, part *isoPart) error {
+	for s := text; s != ""; {
+		whole, fraction, rest, err := cutISONumber(s)
+		if err != nil {
+			return err
+		}
+		unit, designated := part.designators[byteAt(rest, 0)]
+		if !designated {
+			if s != text {
+				return errSyntax
+			}
+			return b.decodeISOAlternative(text, part)
+		}
+		if err := b.add(unit, whole, fraction); err != nil {
+			return err
+		}
+		s = rest[1:]
+	}
+	return nil
+}
+
+func (b *intervalBuilder) decodeISOAlternative(s string, part *isoPart) error {
+	width := span(strings.TrimPrefix(s, "-"), 0, isDigit, "")
+	for i, unit := range part.units {
+		whole, fraction, rest, err := cutISONumber(s)
+		if err != nil {
+			return err
+		}
+		if i == 0 && rest == "" && width == part.basicWidth {
+			if part == &isoClockPart {
+				b.addMicros(fraction)
+				fraction = 0
+			}
+			return errors.Join(b.add(unit, whole/10000, 0), b.add(part.units[1], whole/100%100, 0), b.add(part.units[2], whole%100, fraction))
+		}
+		if err := b.add(unit, whole, fraction); err != nil || rest == "" {
+			return err
+		}
+		if rest[0] != part.separator {
+			break
+		}
+		s = rest[1:]
+	}
+	return errSyntax
+}
+
+func cutISONumber(s string) (whole int64, fraction float64, rest string, err error) {
+	end := span(s, len(s)-len(strings.TrimPrefix(s, "-")), isDigit, ".")
+	if byteAt(s, end)|0x20 == 'e' && end+1 < len(s) {
+		end = span(s, end+2, isDigit, "")
+	}
+	f, err := strconv.ParseFloat(s[:end], 64)
+	if err != nil {
+		return 0, 0, "", errSyntax
+	}
+	if math.Abs(f) > 1e15 {
+		return 0, 0, "", errField
+	}
+	f, fraction = math.Modf(f)
+	return int64(f), fraction, s[end:], nil
+}
