@@ -60,7 +60,7 @@ func (t *tree[V]) checkNode(n *node[V], level int, want span[V], r *run[V]) erro
 	}
 	for i := first; i < r.len(); i++ {
 		key := r.key(i)
-		if string(key) < v.low || v.beyond(target{key, at}) {
+		if string(key) < v.low || v.beyond(place(key, at)) {
 			return fmt.Errorf("key %q is out of bounds", key)
 		}
 		if i > first && string(key) <= string(r.key(i-1)) {
@@ -104,7 +104,7 @@ func (t *tree[V]) Stats() core.Stats {
 	for first != nil {
 		var below *node[V]
 		for n, low := first, ""; n != nil; {
-			v := t.copyNode(n, target{[]byte(low), at}, r)
+			v := t.copyNode(n, place([]byte(low), at), r)
 			if v == nil {
 				break
 			}

@@ -34,7 +34,7 @@ func (t *tree[V]) compact(p *process[V], n *node[V]) {
 
 // leftOf returns the node of the given level that covers the place before key.
 func (t *tree[V]) leftOf(p *process[V], key string, level int) *node[V] {
-	to := target{[]byte(key), justLeft}
+	to := place([]byte(key), justLeft)
 	n, _ := t.descend(p, to, level, nil)
 	if n, _ = t.read(p, n, to); n != nil {
 		t.endRead(n)
@@ -97,7 +97,7 @@ func (t *tree[V]) absorb(p *process[V], left *node[V]) (seam string, parent *nod
 // It returns nil for a first child, whose left neighbour has another parent.
 func (t *tree[V]) unpost(p *process[V], low string, level int) *node[V] {
 	key := []byte(low)
-	n, _ := t.descend(p, target{key, at}, level, nil)
+	n, _ := t.descend(p, place(key, at), level, nil)
 	n, v := t.update(p, n, key)
 	if v.low == low {
 		t.endUpdate(n, 0)

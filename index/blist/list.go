@@ -99,10 +99,13 @@ func (l *list[V]) free(i int) {
 
 func (l *list[V]) exhausted() bool { return l.cells[tail].link().next() == tail }
 
-// warm loads every cache line of the cells. These loads miss side by side, where
-// a walk along the links would miss one line after another.
+// warm loads every cache line of the cells and children. These loads miss side by
+// side, where a walk along the links would miss one line after another.
 func (l *list[V]) warm() {
-	const cellsPerLine = 4
+	const cellsPerLine, childrenPerLine = 4, 8
+	for i := 0; i < len(l.children); i += childrenPerLine {
+		l.children[i].Load()
+	}
 	for i := 0; i < len(l.cells); i += cellsPerLine {
 		l.cells[i].word.Load()
 	}

@@ -7,7 +7,7 @@ const (
 	lockNode = "node"
 )
 
-var options = []core.Option{core.Fanout(4, 32, 1024)}
+var options = []core.Option{core.Fanout(4, 64, 1024)}
 
 // Method describes this tree and its lockings.
 var Method = core.Method{Name: "blist", Lockings: []core.Locking{

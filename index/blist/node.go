@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"sync/atomic"
 
+	"github.com/memdb/memdb/index/internal/keys"
 	"github.com/memdb/memdb/index/internal/latch"
 )
 
@@ -36,8 +37,13 @@ type span[V comparable] struct {
 
 // A view is a node's span and list, which are read together. It is immutable.
 type view[V comparable] struct {
+	highHead keys.Head // of high, whose own bytes would cost a cache miss
 	list[V]
 	span[V]
+}
+
+func viewOf[V comparable](l list[V], s span[V]) *view[V] {
+	return &view[V]{keys.HeadOf([]byte(s.high), 0), l, s}
 }
 
 // sharedPrefix returns how many leading bytes all keys of the span have in common.
@@ -50,7 +56,7 @@ func (s *span[V]) sharedPrefix() int {
 }
 
 func newView[V comparable](level int, s span[V], r *run[V], capacity int) *view[V] {
-	return &view[V]{newList(r, s.sharedPrefix(), capacity, level > 0), s}
+	return viewOf(newList(r, s.sharedPrefix(), capacity, level > 0), s)
 }
 
 func newNode[V comparable](level int, s span[V], r *run[V], capacity int) *node[V] {

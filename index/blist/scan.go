@@ -24,7 +24,7 @@ func (t *tree[V]) copyNode(n *node[V], to target, r *run[V]) *view[V] {
 		t.endRead(n)
 		if current {
 			// A split narrows the span before it deletes the cells that have moved.
-			for r.len() > 0 && v.beyond(target{r.key(r.len() - 1), at}) {
+			for r.len() > 0 && v.beyond(place(r.key(r.len()-1), at)) {
 				r.dropLast()
 			}
 			return v
@@ -44,7 +44,7 @@ func (t *tree[V]) Ascend(lo, hi []byte, yield func(key []byte, value V) bool) {
 	var next *node[V]
 	var resume []byte
 	for {
-		s := t.copyNode(next, target{lo, at}, r)
+		s := t.copyNode(next, place(lo, at), r)
 		last, end := s.right == nil, r.len()
 		if hi != nil && (last || s.high >= string(hi)) {
 			last, end = true, r.rank(hi)
@@ -64,7 +64,7 @@ func (t *tree[V]) Ascend(lo, hi []byte, yield func(key []byte, value V) bool) {
 
 // Descend finds each leaf from the root, as there are no left links.
 func (t *tree[V]) Descend(lo, hi []byte, yield func(key []byte, value V) bool) {
-	to := target{hi, justLeft}
+	to := place(hi, justLeft)
 	if hi == nil {
 		to.side = farRight
 	} else if string(hi) <= string(lo) {
@@ -88,6 +88,6 @@ func (t *tree[V]) Descend(lo, hi []byte, yield func(key []byte, value V) bool) {
 			return
 		}
 		resume = append(resume[:0], s.low...)
-		to = target{resume, justLeft}
+		to = place(resume, justLeft)
 	}
 }

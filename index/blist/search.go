@@ -1,8 +1,11 @@
 package blist
 
+import "github.com/memdb/memdb/index/internal/keys"
+
 // A target is a place among the keys.
 type target struct {
 	key  []byte
+	head keys.Head
 	side side
 }
 
@@ -14,15 +17,21 @@ const (
 	farRight             // the place after all keys
 )
 
-// beyond reports whether the target lies to the right of the span.
-func (s *span[V]) beyond(to target) bool {
+func place(key []byte, s side) target { return target{key, keys.HeadOf(key, 0), s} }
+
+// beyond reports whether the target lies to the right of the view's span.
+func (v *view[V]) beyond(to target) bool {
 	switch {
-	case s.right == nil:
+	case v.right == nil:
 		return false
+	case to.side == farRight:
+		return true
+	case to.head != v.highHead:
+		return to.head > v.highHead
 	case to.side == at:
-		return string(to.key) >= s.high
+		return string(to.key) >= v.high
 	default:
-		return to.side == farRight || string(to.key) > s.high
+		return string(to.key) > v.high
 	}
 }
 
@@ -114,7 +123,7 @@ func (t *tree[V]) read(p *process[V], n *node[V], to target) (*node[V], *view[V]
 // updater. The level must be one that cannot go: the leaves, or the parents of a
 // node that the caller has frozen.
 func (t *tree[V]) update(p *process[V], n *node[V], key []byte) (*node[V], *view[V]) {
-	to := target{key, at}
+	to := place(key, at)
 	for {
 		t.beginUpdate(n)
 		v := n.view.Load()

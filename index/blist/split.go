@@ -36,7 +36,7 @@ func (t *tree[V]) halve(p *process[V], n *node[V], v *view[V], r *run[V]) *node[
 	if kept.sharedPrefix() > v.prefix && v.hasTies() {
 		n.view.Store(newView(n.level, kept, r.slice(0, mid), t.fanout))
 	} else {
-		n.view.Store(&view[V]{v.list, kept})
+		n.view.Store(viewOf(v.list, kept))
 		t.pause.At(atNarrowed)
 		t.truncate(p, &v.list, v.probe(r.key(mid)))
 	}
@@ -71,7 +71,7 @@ func (t *tree[V]) post(p *process[V], left *node[V], trail path[V], separator []
 	if last := len(trail) - 1; last >= 0 {
 		parent, trail = trail[last], trail[:last]
 	} else {
-		parent, _ = t.descend(p, target{separator, at}, left.level+1, nil)
+		parent, _ = t.descend(p, place(separator, at), left.level+1, nil)
 	}
 	t.insert(p, parent, trail, separator, payload[V]{child: right})
 }

@@ -33,7 +33,7 @@ type tree[V comparable] struct {
 }
 
 func (t *tree[V]) Get(key []byte) (value V, found bool) {
-	p, to := t.begin(), target{key, at}
+	p, to := t.begin(), place(key, at)
 	n, _ := t.descend(p, to, 0, nil)
 	t.pause.At(atLeaf)
 	for {
@@ -53,7 +53,7 @@ func (t *tree[V]) Get(key []byte) (value V, found bool) {
 
 func (t *tree[V]) Insert(key []byte, value V) (existing V, inserted bool) {
 	p := t.begin()
-	n, trail := t.descend(p, target{key, at}, 0, make(path[V], 0, pathRoom))
+	n, trail := t.descend(p, place(key, at), 0, make(path[V], 0, pathRoom))
 	existing, inserted = t.insert(p, n, trail, key, payload[V]{value: value})
 	t.end(p)
 	return existing, inserted
@@ -91,7 +91,7 @@ func (t *tree[V]) CompareAndDelete(key []byte, value V) bool { return t.delete(k
 func (t *tree[V]) delete(key []byte, only *V) bool {
 	p := t.begin()
 	defer t.end(p)
-	n, _ := t.descend(p, target{key, at}, 0, nil)
+	n, _ := t.descend(p, place(key, at), 0, nil)
 	n, v := t.update(p, n, key)
 	v.warm()
 	if !t.remove(p, &v.list, v.probe(key), only) {

@@ -45,9 +45,8 @@
 //
 // # Departures from the thesis
 //
-//   - The thesis's figures of its rebalancing steps are not in the text at hand,
-//     so these are the chromatic-tree steps of Nurmi and Soisalon-Soininen, as
-//     revised by Boyar and Larsen. They keep the same invariants.
+//   - The rebalancing steps are those of chromatic trees, where the thesis takes
+//     Larsen's smaller set. Both use the same weights and end in a red-black tree.
 //   - The problem queue holds keys rather than nodes, so nodes need no parent
 //     pointer and the rebalancer latches in the same order as everyone else.
 //   - The rebalancer exists only while the queue has work. Ascending inserts can

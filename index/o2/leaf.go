@@ -93,9 +93,11 @@ func (t *tree[V]) splitInsert(parent *node[V], l *leaf[V], i int, key []byte, va
 	l.node.weight = black
 	t.blackenRoot(parent, router)
 
+	// A backward scan can reach r as soon as next links to it, so that comes last.
 	t.splice.Lock()
-	link(r, l.links[right].Load())
+	next := l.links[right].Load()
 	link(l, r)
+	link(r, next)
 	t.splice.Unlock()
 	t.pause.At(atHalfSplit)
 	parent.replace(&l.node, router)

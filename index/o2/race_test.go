@@ -3,6 +3,7 @@ package o2
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -62,7 +63,14 @@ func wantValue(t *testing.T, tr *tree[int], i int) {
 func getDuring(t *testing.T, tr *tree[int], i int, finish func()) {
 	t.Helper()
 	done := start(func() { wantValue(t, tr, i) })
-	defer func() { finish(); <-done }()
+	awaitWait(t, tr, done)
+	finish()
+	<-done
+}
+
+// awaitWait returns once a reader has had to wait for a latch, and fails if it ends first.
+func awaitWait(t *testing.T, tr *tree[int], done <-chan struct{}) {
+	t.Helper()
 	for tr.counters.LatchWaits.Load() == 0 {
 		select {
 		case <-done:
@@ -115,6 +123,33 @@ func TestLatchFreeReaderHopsPastHalfFinishedSplit(t *testing.T) {
 	getDuring(t, tr, 1, stopAt(tr, atHalfSplit, func() { tr.Insert(key(2), 2) }))
 	if hops := tr.counters.Hops.Load(); hops != 1 {
 		t.Errorf("%d hops, want 1", hops)
+	}
+}
+
+func TestBackwardScanCrossesHalfFinishedSplit(t *testing.T) {
+	tr := filled(t, "coupling", 0)
+	for _, i := range []int{0, 10, 20, 30, 1} {
+		tr.Insert(key(i), i)
+	}
+	var got []int
+	inLastLeaf, resume := make(chan struct{}), make(chan struct{})
+	done := start(func() {
+		tr.Descend(nil, nil, func(_ []byte, value int) bool {
+			if got = append(got, value); value == 30 {
+				close(inLastLeaf)
+				<-resume
+			}
+			return true
+		})
+	})
+	<-inLastLeaf
+	finish := stopAt(tr, atHalfSplit, func() { tr.Insert(key(2), 2) })
+	close(resume)
+	awaitWait(t, tr, done)
+	finish()
+	<-done
+	if want := []int{30, 20, 10, 2, 1, 0}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
