@@ -139,3 +139,9 @@ func (c *Catalog) References(parent OID) []Reference {
 	slices.SortFunc(found, func(a, b Reference) int { return int(a.Key.ID) - int(b.Key.ID) })
 	return found
 }
+
+// IsIdentity reports whether a sequence is that of an identity column.
+func (c *Catalog) IsIdentity(s *Sequence) bool {
+	t := c.Table(s.OwnerTable)
+	return t != nil && t.Columns[s.OwnerColumn].Sequence == s.ID
+}

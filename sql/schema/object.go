@@ -86,6 +86,10 @@ type Enum struct {
 	Labels    []types.Label
 }
 
+// LabelSpacing is the distance between the ranks of a new enum's labels. It leaves
+// room to add labels between them without changing stored values.
+const LabelSpacing = 1 << 44
+
 // A Domain is a type with constraints. Its checks call the value VALUE.
 type Domain struct {
 	Meta
@@ -108,8 +112,6 @@ type Function struct {
 	Volatility byte // i, s or v
 	Strict     bool
 
-	// Standard says that Body was written as RETURN or BEGIN ATOMIC, not as a string.
-	Standard        bool
 	Settings        []Setting // that hold during a call
 	SecurityDefiner bool
 	Leakproof       bool

@@ -193,3 +193,18 @@ type IndexKey struct {
 	Class      string // the operator class, unless it is the default
 	Collation  string
 }
+
+// ColumnNames returns the names of an index's keys and included columns, given its table.
+func (ix *Index) ColumnNames(t *Table) []string {
+	var names []string
+	for _, k := range ix.Keys {
+		if k.Column >= 0 {
+			k.Name = t.Columns[k.Column].Name
+		}
+		names = append(names, k.Name)
+	}
+	for _, c := range ix.Include {
+		names = append(names, t.Columns[c].Name)
+	}
+	return names
+}
