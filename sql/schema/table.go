@@ -47,6 +47,10 @@ type Table struct {
 	Checks      []Check // by name, the order in which they are tested
 	ForeignKeys []ForeignKey
 	Triggers    []Trigger // by name, the order in which they fire
+
+	// ForeignKeysDisabled says that, after DISABLE TRIGGER ALL, changes to this
+	// table neither check foreign keys nor take their actions.
+	ForeignKeysDisabled bool
 }
 
 // OnCommit says what the end of a transaction does to a temporary table.
@@ -154,6 +158,41 @@ type Trigger struct {
 	OldTable, NewTable string // of REFERENCING
 	Constraint         bool
 	Disabled           bool
+}
+
+// The bits of pg_trigger.tgtype.
+const (
+	triggerRow     = 1
+	triggerBefore  = 2
+	triggerInstead = 64
+)
+
+var triggerEvents = map[Event]int32{Insert: 4, Delete: 8, Update: 16, Truncate: 32}
+
+// Type returns the trigger's timing and events as pg_trigger.tgtype has them.
+func (t *Trigger) Type() int32 {
+	var bits int32
+	for bit, set := range map[int32]bool{triggerRow: t.ForEachRow, triggerBefore: t.Before, triggerInstead: t.InsteadOf} {
+		if set {
+			bits |= bit
+		}
+	}
+	for event, bit := range triggerEvents {
+		if t.Events&event != 0 {
+			bits |= bit
+		}
+	}
+	return bits
+}
+
+// SetType takes the timing and events from the same bits, which the parser uses too.
+func (t *Trigger) SetType(bits int32, forEachRow bool) {
+	t.ForEachRow, t.Before, t.InsteadOf = forEachRow, bits&triggerBefore != 0, bits&triggerInstead != 0
+	for event, bit := range triggerEvents {
+		if bits&bit != 0 {
+			t.Events |= event
+		}
+	}
 }
 
 // An Index is an index, and the PRIMARY KEY or UNIQUE constraint that it may enforce.
