@@ -32,7 +32,7 @@ func (v Value) Interval() datetime.Interval {
 
 func intervalCodec() Codec {
 	return Codec{
-		Parse:      func(env *Env, text string) (Value, error) { return parseInterval(env, text, NoMod) },
+		Parse:      func(env *Env, text string) (Value, error) { return ParseInterval(env, text, NoMod) },
 		AppendText: func(dst []byte, env *Env, v Value) []byte { return v.Interval().Append(dst, env.IntervalStyle) },
 		Receive: func(_ *Env, src []byte) (Value, error) {
 			return NewBytes(bytes.Clone(src)), checkBinarySize(src, intervalSize)
@@ -59,12 +59,13 @@ func (t *Type) ParseWithMod(env *Env, text string, mod int32) (Value, error) {
 		mod = t.BaseMod
 	}
 	if t == Interval {
-		return parseInterval(env, text, mod)
+		return ParseInterval(env, text, mod)
 	}
 	return t.Parse(env, text)
 }
 
-func parseInterval(env *Env, text string, mod int32) (Value, error) {
+// ParseInterval reads an interval whose type has the given modifier.
+func ParseInterval(env *Env, text string, mod int32) (Value, error) {
 	fields, _ := intervalMod(mod)
 	iv, err := datetime.ParseInterval(text, fields, env.IntervalStyle)
 	return NewInterval(iv), err

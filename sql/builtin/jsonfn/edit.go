@@ -1,0 +1,143 @@
+package jsonfn
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/jsonb"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// registerTests adds the operators of containment and existence.
+func registerTests(r *fn.Registry) {
+	add := func(symbol, name string, right *types.Type, test func(doc jsonb.Value, operand types.Value) bool) {
+		f := fn.Binary(name, types.JSONB, right, types.Bool, func(a, b types.Value) (types.Value, error) {
+			return types.NewBool(test(a.JSONB(), b)), nil
+		})
+		r.Add(f, operatorFor(symbol, f))
+	}
+	// anyKey reports whether the presence of some key is as given.
+	anyKey := func(doc jsonb.Value, keys types.Value, present bool) bool {
+		return slices.ContainsFunc(keys.Array().Values, func(key types.Value) bool { return !key.IsNull() && doc.Has(key.Text()) == present })
+	}
+	add("@>", "jsonb_contains", types.JSONB, func(doc jsonb.Value, part types.Value) bool { return doc.Contains(part.JSONB()) })
+	add("<@", "jsonb_contained", types.JSONB, func(part jsonb.Value, doc types.Value) bool { return doc.JSONB().Contains(part) })
+	add("?", "jsonb_exists", types.Text, func(doc jsonb.Value, key types.Value) bool { return doc.Has(key.Text()) })
+	add("?|", "jsonb_exists_any", types.Text.Array, func(doc jsonb.Value, keys types.Value) bool { return anyKey(doc, keys, true) })
+	add("?&", "jsonb_exists_all", types.Text.Array, func(doc jsonb.Value, keys types.Value) bool { return !anyKey(doc, keys, false) })
+}
+
+func registerEdits(r *fn.Registry) {
+	doc, texts := types.JSONB, types.Text.Array
+	add := func(symbol, name string, right *types.Type, edit func(jsonb.Value, types.Value) (jsonb.Value, error)) {
+		f := fn.Binary(name, doc, right, doc, func(a, b types.Value) (types.Value, error) { return document(edit(a.JSONB(), b)) })
+		f.Variadic = symbol == "-" && right == texts
+		r.Add(f, operatorFor(symbol, f))
+	}
+	add("||", "jsonb_concat", doc, func(a jsonb.Value, b types.Value) (jsonb.Value, error) { return jsonb.Concat(a, b.JSONB()) })
+	add("-", "jsonb_delete", types.Text, func(v jsonb.Value, key types.Value) (jsonb.Value, error) { return v.Without(key.Text()) })
+	add("-", "jsonb_delete", types.Int4, func(v jsonb.Value, i types.Value) (jsonb.Value, error) { return v.WithoutIndex(int(i.Int())) })
+	add("-", "jsonb_delete", texts, withoutKeys)
+	add("#-", "jsonb_delete_path", texts, func(v jsonb.Value, path types.Value) (jsonb.Value, error) {
+		return editAt(v, path, jsonb.Delete, jsonb.Missing)
+	})
+	setArgs := fn.Args{doc, texts, doc, types.Bool}
+	r.Add(
+		fn.Scalar("jsonb_set", setArgs, doc, editor(jsonb.Replace, jsonb.Put)).
+			WithNames("jsonb_in", "path", "replacement", "create_if_missing").WithDefaults("true"),
+		fn.Scalar("jsonb_insert", setArgs, doc, editor(jsonb.InsertBefore, jsonb.InsertAfter)).
+			WithNames("jsonb_in", "path", "replacement", "insert_after").WithDefaults("false"),
+		fn.Scalar("jsonb_set_lax", append(setArgs, types.Text), doc, setLax).CalledOnNull().
+			WithNames("jsonb_in", "path", "replacement", "create_if_missing", "null_value_treatment").WithDefaults("true", "'use_json_null'::text"),
+		fn.Scalar("jsonb_subscript_assign", fn.Args{doc, texts, doc}, doc, assign).CalledOnNull(),
+		fn.Unary("jsonb_pretty", doc, types.Text, func(v types.Value) (types.Value, error) { return types.NewBytes(v.JSONB().AppendPretty(nil)), nil }),
+		fn.Unary("jsonb_strip_nulls", doc, doc, func(v types.Value) (types.Value, error) { return document(v.JSONB().WithoutNulls(), nil) }),
+		fn.Unary("json_strip_nulls", types.JSON, types.JSON, func(v types.Value) (types.Value, error) {
+			text, err := textOf(v).AppendWithoutNulls(nil)
+			return types.NewBytes(text), err
+		}),
+	)
+}
+
+func withoutKeys(doc jsonb.Value, array types.Value) (jsonb.Value, error) {
+	if len(array.Array().Dims) > 1 {
+		return jsonb.Missing, errSubscriptCount
+	}
+	var keys []string
+	for _, key := range array.Array().Values {
+		if !key.IsNull() {
+			keys = append(keys, key.Text())
+		}
+	}
+	return doc.Without(keys...)
+}
+
+// editAt fails on a NULL in the path only if the steps before it lead somewhere.
+func editAt(doc jsonb.Value, array types.Value, action jsonb.Action, value jsonb.Value) (jsonb.Value, error) {
+	if len(array.Array().Dims) > 1 {
+		return jsonb.Missing, errSubscriptCount
+	}
+	path, reached := make([]string, len(array.Array().Values)), doc
+	for i, step := range array.Array().Values {
+		if reached == jsonb.Missing {
+			break
+		}
+		if step.IsNull() && !doc.Kind().IsScalar() {
+			return jsonb.Missing, pgerr.New(pgerr.NullValueNotAllowed, "path element at position %d is null", i+1)
+		}
+		path[i], reached = step.Text(), reached.Step(step.Text())
+	}
+	return doc.Edit(path, action, value)
+}
+
+// editor makes a function of a document, a path, a value, and a flag that picks the action.
+func editor(ifFalse, ifTrue jsonb.Action) fn.ScalarBody {
+	return func(_ *fn.Call, args []types.Value) (types.Value, error) {
+		action := ifFalse
+		if args[3].Bool() {
+			action = ifTrue
+		}
+		return document(editAt(args[0].JSONB(), args[1], action, args[2].JSONB()))
+	}
+}
+
+func setLax(c *fn.Call, args []types.Value) (types.Value, error) {
+	doc, path, value, create, treatment := args[0], args[1], args[2], args[3], args[4]
+	switch {
+	case doc.IsNull() || path.IsNull() || create.IsNull():
+		return types.Null, nil
+	case !value.IsNull() && !treatment.IsNull():
+	case treatment.Text() == "use_json_null":
+		value = types.NewJSONB(jsonb.NullValue)
+	case treatment.Text() == "delete_key":
+		return document(editAt(doc.JSONB(), path, jsonb.Delete, jsonb.Missing))
+	case treatment.Text() == "return_target":
+		return doc, nil
+	case treatment.Text() == "raise_exception":
+		return types.Null, pgerr.New(pgerr.NullValueNotAllowed, "JSON value must not be null").
+			WithDetail(`Exception was raised because null_value_treatment is "raise_exception".`)
+	default:
+		return types.Null, invalid(`null_value_treatment must be "delete_key", "return_target", "use_json_null", or "raise_exception"`)
+	}
+	return editor(jsonb.Replace, jsonb.Put)(c, []types.Value{doc, path, value, create})
+}
+
+// assign carries out doc[subscript]... = value, given the subscripts as a path.
+func assign(_ *fn.Call, args []types.Value) (types.Value, error) {
+	subscripts, value := []types.Value{types.Null}, jsonb.NullValue
+	if !args[1].IsNull() {
+		subscripts = args[1].Array().Values
+	}
+	if !args[2].IsNull() {
+		value = args[2].JSONB()
+	}
+	path := make([]string, len(subscripts))
+	for i, subscript := range subscripts {
+		if subscript.IsNull() {
+			return types.Null, pgerr.New(pgerr.NullValueNotAllowed, "jsonb subscript in assignment must not be null")
+		}
+		path[i] = subscript.Text()
+	}
+	return document(args[0].JSONB().Edit(path, jsonb.Assign, value))
+}
