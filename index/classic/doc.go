@@ -7,9 +7,9 @@
 //
 // # Nodes
 //
-//	           [ • f • p • ]        every key, inner or not, has a value
-//	             |   |   |
-//	        [a c] [h k m] [t w]
+//	   [ • f • p • ]        every key, inner or not, has a value
+//	     |   |   |
+//	[a c] [h k m] [t w]
 //
 // The fanout is the thesis's degree: a node has at most fanout-1 keys.
 //
