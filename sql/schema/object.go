@@ -153,3 +153,13 @@ type Extension struct {
 	Meta
 	Version string
 }
+
+// AsTable describes the one row that SELECT reads from a sequence. The engine computes it.
+func (s *Sequence) AsTable() *Table {
+	column := func(name string, t *types.Type) Column {
+		return Column{Name: name, Type: TypeRef{t.OID, types.NoMod}, NotNull: true}
+	}
+	return &Table{Meta: s.Meta, Kind: KindTable, System: true, Columns: []Column{
+		column("last_value", types.Int8), column("log_cnt", types.Int8), column("is_called", types.Bool),
+	}}
+}
