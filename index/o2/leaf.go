@@ -97,9 +97,9 @@ func (t *tree[V]) splitInsert(parent *node[V], l *leaf[V], i int, key []byte, va
 	t.splice.Lock()
 	next := l.links[right].Load()
 	link(l, r)
+	t.pause.At(atHalfSplit)
 	link(r, next)
 	t.splice.Unlock()
-	t.pause.At(atHalfSplit)
 	parent.replace(&l.node, router)
 	t.counters.Splits.Add(1)
 	return router

@@ -12,7 +12,7 @@ import (
 // The points at which a test can stop a goroutine.
 const (
 	atRouter    = "router"     // a latch-free descent is about to leave a router
-	atHalfSplit = "half-split" // a new leaf is linked, and its router not yet in the tree
+	atHalfSplit = "half-split" // a new leaf is half linked, and its router not yet in the tree
 	atRotation  = "rotation"   // a rotation has cut a subtree off, and not yet put it back
 	atRebalance = "rebalance"  // the background rebalancer has started
 	atHelp      = "help"       // a writer is about to work off the problem queue
