@@ -6,6 +6,7 @@ package builtin
 import (
 	"github.com/memdb/memdb/sql/builtin/aggfn"
 	"github.com/memdb/memdb/sql/builtin/mathfn"
+	"github.com/memdb/memdb/sql/builtin/textfn"
 	"github.com/memdb/memdb/sql/fn"
 )
 
@@ -16,5 +17,7 @@ func Register(r *fn.Registry) {
 	registerEnums(r)
 	registerUUID(r)
 	mathfn.Register(r)
+	registerNetworks(r)
+	textfn.Register(r)
 	aggfn.Register(r)
 }

@@ -1,6 +1,10 @@
 package fn
 
-import "github.com/memdb/memdb/sql/types"
+import (
+	"slices"
+
+	"github.com/memdb/memdb/sql/types"
+)
 
 // A Context says where a cast may be applied. Each allows the casts of those before it.
 type Context uint8
@@ -24,7 +28,8 @@ const (
 )
 
 // A Cast converts values of one type to another. Type modifiers and the
-// constraints of domains are not part of it.
+// constraints of domains are not part of it, except that a Func with a second
+// argument, as from integer to bit, is given the target's modifier in it.
 type Cast struct {
 	Method Method
 	Func   *Func
@@ -50,7 +55,7 @@ func (r *Registry) AddCast(from, to *types.Type, context Context, convert UnaryB
 	r.AddCastFunc(context, Unary(to.Name, from, to, convert))
 }
 
-// AddCastFunc adds a function of one argument, and makes it the cast from its argument to its result.
+// AddCastFunc adds a function, and makes it the cast from its first argument to its result.
 func (r *Registry) AddCastFunc(context Context, f Func) {
 	r.Add(f)
 	r.addCast(CastRow{f.Args[0], f.Result, context, Cast{Method: ByFunc, Func: r.all[len(r.all)-1]}})
@@ -93,6 +98,17 @@ func (r *Registry) FindCast(from, to *types.Type, context Context) (Cast, bool) 
 	}
 	return Cast{Method: ByText}, context >= Assignment && to.Category == types.CategoryString ||
 		context == Explicit && from.Category == types.CategoryString
+}
+
+// TextIsStable reports whether PostgreSQL counts the text format of t as
+// depending on settings or on the catalog, so that a cast by text is not immutable.
+func TextIsStable(t *types.Type) bool {
+	t = t.Underlying()
+	switch t {
+	case types.Date, types.Timestamp, types.TimestampTZ, types.Interval, types.ACLItem:
+		return true
+	}
+	return t.Kind != types.KindBase && t != types.Unknown || slices.Contains(types.RegTypes(), t)
 }
 
 // isTrueArray leaves out int2vector and oidvector, which not every array of their elements fits.

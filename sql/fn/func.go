@@ -54,6 +54,10 @@ type Func struct {
 	OnNull     bool // called even if an argument is NULL; otherwise the result is NULL, or no rows
 	Comparison Comparison
 
+	// StableByText marks a function that is stable only because it writes its
+	// arguments as text. [Resolve] makes it immutable where no setting affects that.
+	StableByText bool
+
 	// Exactly one of the following is set, except in a window function, which
 	// the executor knows by name. Unary and Binary suit what needs no Call.
 	Unary     func(a types.Value) (types.Value, error)
@@ -80,6 +84,17 @@ type Call struct {
 	// Spread says that the last argument of a function with VARIADIC Any was
 	// written with VARIADIC, and so is an array of the arguments.
 	Spread bool
+
+	state any
+}
+
+// State returns a variable that lasts as long as the call site, and starts as
+// the zero T. A function always asks for the same T.
+func State[T any](c *Call) *T {
+	if c.state == nil {
+		c.state = new(T)
+	}
+	return c.state.(*T)
 }
 
 // An Accumulator computes an aggregate over one group.

@@ -141,6 +141,10 @@ func (r *Registry) match(c candidate, site Site) (Match, error) {
 		}
 	}
 	m.fillParams(&b, c.expanded)
+	if f.StableByText && !slices.ContainsFunc(m.Args, TextIsStable) {
+		m.Func = new(*f)
+		m.Func.Volatility = Immutable
+	}
 	m.Result = b.resolve(f.Result)
 	for _, column := range f.Columns {
 		column.Type = b.resolve(column.Type)

@@ -74,6 +74,12 @@ func (f Func) AsStable() Func {
 	return f
 }
 
+// AsStableByText returns f with [Stable] volatility and StableByText set.
+func (f Func) AsStableByText() Func {
+	f.StableByText = true
+	return f.AsStable()
+}
+
 // AsVolatile returns f with [Volatile] volatility.
 func (f Func) AsVolatile() Func {
 	f.Volatility = Volatile
