@@ -5,8 +5,11 @@ package builtin
 
 import (
 	"github.com/memdb/memdb/sql/builtin/aggfn"
+	"github.com/memdb/memdb/sql/builtin/arrayfn"
+	"github.com/memdb/memdb/sql/builtin/jsonfn"
 	"github.com/memdb/memdb/sql/builtin/mathfn"
 	"github.com/memdb/memdb/sql/builtin/textfn"
+	"github.com/memdb/memdb/sql/builtin/timefn"
 	"github.com/memdb/memdb/sql/fn"
 )
 
@@ -20,4 +23,7 @@ func Register(r *fn.Registry) {
 	registerNetworks(r)
 	textfn.Register(r)
 	aggfn.Register(r)
+	timefn.Register(r)
+	jsonfn.Register(r) // which builds on the casts of mathfn
+	arrayfn.Register(r)
 }
