@@ -23,7 +23,10 @@ func loaded(t *testing.T, locking string, p, xi, n int) *tree[int] {
 	options := map[string]string{"fanout": "4", "p": strconv.Itoa(p), "xi": strconv.Itoa(xi)}
 	tr := New[int](core.Config{Locking: locking, Options: options}).(*tree[int])
 	if err := tr.Load(func(yield func([]byte, int) bool) {
-		for i := 0; i < n && yield(key(1000*i), i); i++ {
+		for i := range n {
+			if !yield(key(1000*i), i) {
+				return
+			}
 		}
 	}); err != nil {
 		t.Fatal(err)

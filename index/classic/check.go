@@ -1,6 +1,9 @@
 package classic
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Check takes no latch, because no writer may run beside it.
 func (t *tree[V]) Check() error {
@@ -39,7 +42,7 @@ func (t *tree[V]) check(n *node[V], level int, lo, hi []byte) error {
 			return err
 		}
 		// The next child lies strictly above the key, and this is the least key that does.
-		lo = append(end[:len(end):len(end)], 0)
+		lo = slices.Concat(end, []byte{0})
 	}
 	return nil
 }

@@ -18,7 +18,10 @@ func loaded(t *testing.T, locking string) (core.Tree[int], *tree[int]) {
 	t.Helper()
 	ix := New[int](core.Config{Locking: locking, Options: map[string]string{"fanout": "4"}})
 	if err := ix.Load(func(yield func([]byte, int) bool) {
-		for n := 0; n <= 250 && yield(key(n), n); n += 10 {
+		for n := 0; n <= 250; n += 10 {
+			if !yield(key(n), n) {
+				return
+			}
 		}
 	}); err != nil {
 		t.Fatal(err)

@@ -127,7 +127,7 @@ func (c comparison) claims() report.Table {
 			conversions = append(conversions, r.Events.Conversions/1000/predicted)
 		}
 	})
-	t := claimTable(claim{"With several updaters, sharing the top two levels is faster than sharing none (xi = 1)",
+	t := claimTable(claim{"With several updaters, sharing the top two levels is faster than sharing none (xi = 1)", 1,
 		match([]lab.Heat{c.results}, all(setting(2, 1), concurrent), setting(0, 1), rivals)})
 	t.Rows = append(t.Rows,
 		estimate("One insert in k splits a node", []float64{c.results[0].Events.Splits / 1000 * c.k}),

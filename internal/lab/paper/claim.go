@@ -12,6 +12,7 @@ import (
 const (
 	holds       = "holds"
 	fails       = "does not hold"
+	smaller     = "right in direction, but smaller"
 	partly      = "holds in part"
 	inNoise     = "within the noise"
 	notMeasured = "not measured"
@@ -20,6 +21,7 @@ const (
 // A claim says that, in each of its pairs, the first result is the faster.
 type claim struct {
 	text  string
+	least float64 // the median ratio that the claim needs; 1 if it names only a winner
 	pairs [][2]lab.Result
 }
 
@@ -93,7 +95,11 @@ func (c claim) row() []string {
 	}
 	ahead, level, behind := outcomes[+1], outcomes[0], outcomes[-1]
 	measured := fmt.Sprintf("%s; %d ahead, %d level, %d behind", span(ratios), ahead, level, behind)
-	return []string{c.text, measured, verdict(ahead, level, behind)}
+	judged := verdict(ahead, level, behind)
+	if slices.Sort(ratios); judged == holds && ratios[len(ratios)/2] < c.least {
+		judged = smaller
+	}
+	return []string{c.text, measured, judged}
 }
 
 func span(ratios []float64) string {

@@ -49,9 +49,12 @@ func TestVerdictFollowsTheComparisons(t *testing.T) {
 		"0.50–2.00×; 1 ahead, 0 level, 1 behind|holds in part": {{fast, slow}, {slow, fast}},
 		"|not measured": nil,
 	} {
-		if got := strings.Join(claim{"", pairs}.row()[1:], "|"); got != want {
+		if got := strings.Join(claim{"", 1, pairs}.row()[1:], "|"); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
+	}
+	if got := (claim{"", 3, [][2]lab.Result{{fast, slow}}}).row()[2]; got != smaller {
+		t.Errorf("a claim of 3 times that measures 2: %s", got)
 	}
 }
 
