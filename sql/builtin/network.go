@@ -27,7 +27,7 @@ func registerNetworks(r *fn.Registry) {
 	r.AddCast(cidr, inet, fn.Implicit, nil)
 	r.AddCast(inet, cidr, fn.Assignment, network)
 	for _, t := range []*types.Type{text, types.Varchar, types.Bpchar} {
-		r.AddCast(inet, t, fn.Assignment, of(func(p prefix) types.Value { return types.NewText(p.String()) }))
+		r.AddCast(inet, t, fn.Assignment, of(func(p prefix) types.Value { return types.NewBytes(types.AppendInet(nil, p, true)) }))
 	}
 	r.Add(
 		test("<<", func(a, b prefix) bool { return a.Bits() > b.Bits() && a.Overlaps(b) }),
@@ -45,7 +45,7 @@ func registerNetworks(r *fn.Registry) {
 		fn.Binary("-", inet, inet, i8, addressDistance),
 
 		fn.Unary("network", inet, cidr, network),
-		fn.Unary("host", inet, text, of(func(p prefix) types.Value { return types.NewText(p.Addr().String()) })),
+		fn.Unary("host", inet, text, of(func(p prefix) types.Value { return types.NewBytes(types.AppendInet(nil, p, false)) })),
 		fn.Unary("abbrev", inet, text, of(func(p prefix) types.Value { return types.NewBytes(inet.AppendText(nil, nil, types.NewInet(p))) })),
 		fn.Unary("abbrev", cidr, text, of(abbreviateNetwork)),
 		fn.Unary("masklen", inet, i4, of(func(p prefix) types.Value { return types.NewInt(int64(p.Bits())) })),
@@ -84,10 +84,14 @@ func withAddress(p prefix, bits int, f func(b, mask byte) byte) types.Value {
 	return types.NewInet(netip.PrefixFrom(addr, bits))
 }
 
-// abbreviateNetwork leaves out the bytes of an IPv4 address that lie wholly outside the netmask.
+// abbreviateNetwork leaves out the parts of an address that lie wholly outside the netmask.
 func abbreviateNetwork(p prefix) types.Value {
 	if !p.Addr().Is4() {
-		return types.NewText(p.String())
+		address := string(types.AppendInet(nil, p, false))
+		if groups := (p.Bits() + 15) / 16; groups > 1 && strings.Count(address, ":") == groups+1 {
+			address = strings.TrimSuffix(address, "::")
+		}
+		return types.NewText(address + "/" + strconv.Itoa(p.Bits()))
 	}
 	octets := strings.Split(p.Addr().String(), ".")[:max((p.Bits()+7)/8, 1)]
 	return types.NewText(strings.Join(octets, ".") + "/" + strconv.Itoa(p.Bits()))

@@ -126,9 +126,6 @@ func (d Decimal) lnPower() int {
 
 // roughLn is the logarithm of a positive d of any size, as a float.
 func (d Decimal) roughLn() float64 {
-	if f := d.Float64(); 0.5 < f && f < 2 {
-		return math.Log1p(d.Sub(one).Float64())
-	}
 	mantissa := d.toFloat(64)
 	exponent := mantissa.MantExp(mantissa)
 	f, _ := mantissa.Float64()
@@ -165,10 +162,9 @@ func (d Decimal) positivePow(e Decimal) (Decimal, error) {
 	if d.Sign() == 0 {
 		return New(0, minSignificant), nil
 	}
-	estimate := 0.0
-	if ln := d.roughLn(); ln != 0 {
-		estimate = ln * e.Float64()
-	}
+	// The estimate has PostgreSQL's eight digits, which decide the scale when the result is a power of ten.
+	rough := max(8-d.lnPower(), 0)
+	estimate := fromFloat(lnFloat(d.toFloat(precisionFor(rough))), rough).Mul(e).Round(rough).Float64()
 	return exponential(estimate, max(d.Scale(), e.Scale()), func(precision uint) *big.Float {
 		precision += precisionFor(e.Magnitude())
 		ln := lnFloat(d.toFloat(precision))

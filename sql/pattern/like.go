@@ -152,13 +152,14 @@ func (l *Like) firstSize(s string) int {
 	return size
 }
 
-var errEscapeString = pgerr.New(pgerr.InvalidEscapeSequence, "invalid escape string").
+// ErrEscapeString reports an ESCAPE clause with more than one character.
+var ErrEscapeString = pgerr.New(pgerr.InvalidEscapeSequence, "invalid escape string").
 	WithHint("Escape string must be empty or one character.")
 
 // LikeEscape rewrites a pattern with another escape character, or none, to use the backslash.
 func LikeEscape(pattern, escape string) (string, error) {
 	if utf8.RuneCountInString(escape) > 1 {
-		return "", errEscapeString
+		return "", ErrEscapeString
 	}
 	var out strings.Builder
 	for escaped := false; pattern != ""; {

@@ -11,7 +11,7 @@ import (
 // between two escaped double quotes becomes its only group, for SUBSTRING.
 func SimilarToRegexp(pattern, escape string) (string, error) {
 	if utf8.RuneCountInString(escape) > 1 {
-		return "", errEscapeString
+		return "", ErrEscapeString
 	}
 	// What precedes the group matches as little as it can, and the group as much.
 	separators := []string{"){1,1}?(", "){1,1}(?:"}

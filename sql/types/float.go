@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"math/big"
 	"strconv"
 	"strings"
 
@@ -92,9 +93,33 @@ func appendFloat(dst []byte, f float64, bits, extraDigits int) []byte {
 	}
 	start := len(dst)
 	dst = strconv.AppendFloat(dst, f, 'e', -1, bits)
+	for decimals := 0; isAmbiguous(dst[start:], f, bits); decimals++ {
+		dst = strconv.AppendFloat(dst[:start], f, 'e', decimals, bits)
+	}
 	exponent, _ := strconv.Atoi(string(dst[bytes.LastIndexByte(dst, 'e')+1:]))
 	if exponent < -4 || exponent >= digits {
 		return dst
 	}
 	return strconv.AppendFloat(dst[:start], f, 'f', -1, bits)
+}
+
+// isAmbiguous reports whether text is at least as near to another float as to f.
+// Package strconv relies on ties being read to even, so that it writes 1e+23;
+// PostgreSQL does not. Ties need floats that are more than 1 apart.
+func isAmbiguous(text []byte, f float64, bits int) bool {
+	f = math.Abs(f)
+	below, above := math.Nextafter(f, 0), math.Nextafter(f, math.Inf(1))
+	if bits == 32 {
+		below, above = float64(math.Nextafter32(float32(f), 0)), float64(math.Nextafter32(float32(f), float32(math.Inf(1))))
+	}
+	if above-f <= 1 {
+		return false
+	}
+	exact, _ := new(big.Rat).SetString(strings.TrimPrefix(string(text), "-"))
+	offset := exact.Sub(exact, new(big.Rat).SetFloat64(f))
+	limit := (f - below) / 2
+	if offset.Sign() > 0 && !math.IsInf(above, 1) {
+		limit = (above - f) / 2
+	}
+	return offset.Abs(offset).Cmp(new(big.Rat).SetFloat64(limit)) >= 0
 }

@@ -23,15 +23,25 @@ func inetCodec(t *Type) Codec {
 	return Codec{
 		Parse: func(_ *Env, text string) (Value, error) { return parseInet(t, text) },
 		AppendText: func(dst []byte, _ *Env, v Value) []byte {
-			if p := v.Inet(); t == Inet && p.IsSingleIP() {
-				return p.Addr().AppendTo(dst)
-			}
-			return v.Inet().AppendTo(dst)
+			return AppendInet(dst, v.Inet(), t == Cidr || !v.Inet().IsSingleIP())
 		},
 		Receive:      func(_ *Env, src []byte) (Value, error) { return receiveInet(t, src) },
 		AppendBinary: func(dst []byte, _ *Env, v Value) []byte { return appendInetBinary(dst, t, v.Inet()) },
 		Compare:      compareInets, AppendKey: appendInetKey,
 	}
+}
+
+// AppendInet writes an address, with or without the length of its netmask.
+func AppendInet(dst []byte, p netip.Prefix, withMask bool) []byte {
+	if b := p.Addr().As16(); [12]byte(b[:]) == [12]byte{} && b[12]|b[13] != 0 { // compatible with IPv4
+		dst = netip.AddrFrom4([4]byte(b[12:])).AppendTo(append(dst, "::"...))
+	} else {
+		dst = p.Addr().AppendTo(dst)
+	}
+	if withMask {
+		dst = strconv.AppendInt(append(dst, '/'), int64(p.Bits()), 10)
+	}
+	return dst
 }
 
 func parseInet(t *Type, text string) (Value, error) {

@@ -115,8 +115,8 @@ func numericBucket(_ *fn.Call, args []types.Value) (types.Value, error) {
 	return bucket(count, x.IsNaN() || start.IsNaN() || end.IsNaN(), start.IsFinite() && end.IsFinite(),
 		x.Cmp(start), x.Cmp(end), end.Cmp(start),
 		func() int64 {
-			place, _ := x.Sub(start).Mul(decimal.FromInt(count)).DivTrunc(end.Sub(start)) // the bounds differ
-			n, _ := place.Int64()                                                         // it is below count
+			place, _ := x.Sub(start).Mul(decimal.FromInt(count)).Div(end.Sub(start)) // the bounds differ
+			n, _ := place.Floor().Int64()                                            // it is at most count
 			return n
 		})
 }

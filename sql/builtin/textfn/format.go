@@ -32,7 +32,7 @@ func appendAsText(dst []byte, c *fn.Call, i int, v types.Value) []byte {
 	case types.Bpchar:
 		return append(dst, types.TrimPadding(v.Text())...)
 	case types.Inet:
-		return v.Inet().AppendTo(dst)
+		return types.AppendInet(dst, v.Inet(), true)
 	default:
 		return t.AppendText(dst, &c.Env.Env, v)
 	}

@@ -17,6 +17,9 @@ func registerLike(r *fn.Registry) {
 	addMatchers(r, "~~", bytea, bytea, like(pattern.LikeBytes))
 	for _, t := range []*types.Type{text, bytea} {
 		r.Add(fn.Binary("like_escape", t, t, t, func(p, escape types.Value) (types.Value, error) {
+			if t == bytea && len(escape.Text()) > 1 {
+				return types.Null, pattern.ErrEscapeString
+			}
 			return textResult(pattern.LikeEscape(p.Text(), escape.Text()))
 		}))
 	}

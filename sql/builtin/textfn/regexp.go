@@ -125,7 +125,8 @@ func (s *search) compile(i int) {
 
 // compileFor is compile for a function that has no use for the flag g.
 func (s *search) compileFor(function string, i int) {
-	if s.compile(i); s.err != nil || !s.re.global {
+	if s.err != nil || !strings.Contains(textOr(s.args, i, ""), "g") {
+		s.compile(i)
 		return
 	}
 	err := pgerr.New(pgerr.InvalidParameterValue, `%s() does not support the "global" option`, function)

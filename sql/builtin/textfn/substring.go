@@ -36,7 +36,12 @@ func registerSubstrings(r *fn.Registry) {
 		}
 		r.Add(
 			measure("length", t, u.length),
-			fn.Binary("position", t, t, i4, u.position),
+			fn.Binary("position", t, t, i4, func(s, part types.Value) (types.Value, error) {
+				if t == types.Bit && s.Text() == "" {
+					return newInt(0), nil // nothing is found in it, not even itself
+				}
+				return u.position(s, part)
+			}),
 			fn.Scalar("||", fn.Args{joined, joined}, joined, concatenate),
 		)
 		addOptional(r, 3, fn.Scalar("overlay", fn.Args{t, t, i4, i4}, t, u.overlay))

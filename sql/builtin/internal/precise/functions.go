@@ -5,18 +5,16 @@ import "math"
 // Constants to twice the width. Go's constant arithmetic is exact enough to give the low parts.
 const (
 	ln2Hi    = 0x1.62e42fefa39efp-1
-	ln10Hi   = 0x1.26bb1bbb55516p+1
 	halfPiHi = 0x1.921fb54442d18p+0
 	halfPiLo = 0x1.1a62633145c07p-54
 )
 
-var (
-	ln2  = pair{ln2Hi, math.Ln2 - ln2Hi}
-	ln10 = pair{ln10Hi, math.Ln10 - ln10Hi}
-)
+var ln2 = pair{ln2Hi, math.Ln2 - ln2Hi}
 
 // ordinary reports whether x is far enough from overflow and underflow for pairs to hold their precision.
 func ordinary(x float64) bool { return 1e-290 < math.Abs(x) && math.Abs(x) < 1e290 }
+
+func positive(x float64) bool { return 0 < x && x <= math.MaxFloat64 }
 
 // exp takes out a power of two, and sums the series for a sixteenth of the rest.
 func exp(x pair) pair {
@@ -30,6 +28,10 @@ func exp(x pair) pair {
 
 // log improves math's answer by one step of Newton's method.
 func log(x float64) pair {
+	if !ordinary(x) {
+		fraction, twos := math.Frexp(x)
+		return log(fraction).add(ln2.mul(exact(float64(twos))))
+	}
 	guess := math.Log(x)
 	return sum(guess, exact(x).mul(exp(exact(-guess))).sub(exact(1)).hi)
 }
@@ -44,24 +46,32 @@ func Exp(x float64) float64 {
 
 // Log returns the natural logarithm of x.
 func Log(x float64) float64 {
-	if !ordinary(x) || x < 0 {
+	if !positive(x) {
 		return math.Log(x)
 	}
 	return log(x).hi
 }
 
-// Log10 returns the decimal logarithm of x.
+// Log10 returns the decimal logarithm of x. The C library does not round this one
+// correctly, and it is more use to agree with that: both take out a power of
+// two, and multiply it by log 2 in two parts, of which the first is exact.
 func Log10(x float64) float64 {
-	if !ordinary(x) || x < 0 {
-		return math.Log(x) / math.Ln10
+	const log2Hi = 0x1.34413509f6p-2
+	if !positive(x) {
+		return math.Log(x)
 	}
-	return log(x).div(ln10).hi
+	fraction, twos := math.Frexp(x)
+	if twos > 0 {
+		fraction, twos = 2*fraction, twos-1
+	}
+	n := float64(twos)
+	return float64(n*(math.Ln2/math.Ln10-log2Hi)) + float64(math.Log10E*Log(fraction)) + n*log2Hi
 }
 
 // Pow returns x to the power y.
 func Pow(x, y float64) float64 {
 	guess := math.Pow(x, y)
-	if y == 2 || !ordinary(x) || !ordinary(y) || guess == 0 || !(math.Abs(guess) <= math.MaxFloat64) {
+	if y == 2 || !positive(math.Abs(x)) || !ordinary(y) || guess == 0 || !(math.Abs(guess) <= math.MaxFloat64) {
 		return guess
 	}
 	if y == math.Trunc(y) && 0 < y && y <= 64 && ordinary(guess) {
