@@ -191,5 +191,5 @@ func define(t *Type, codec Codec) {
 
 func defineVector(t, elem *Type) {
 	t.Kind, t.Elem = KindArray, elem
-	define(t, vectorCodec(elem))
+	define(t, vectorCodec(t))
 }

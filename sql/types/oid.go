@@ -3,6 +3,7 @@ package types
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -95,8 +96,20 @@ func NewVector(elem *Type, values []Value) Value {
 	return NewArray(a)
 }
 
-func vectorCodec(elem *Type) Codec {
+func vectorCodec(t *Type) Codec {
+	elem := t.Elem
 	c := arrayCodec(elem)
+	receiveArray := c.Receive
+	c.Receive = func(env *Env, src []byte) (Value, error) {
+		v, err := receiveArray(env, src)
+		if err != nil {
+			return Null, err
+		}
+		if a := v.Array(); len(a.Dims) > 1 || len(a.Dims) == 1 && a.Dims[0].Lower != 0 || slices.Contains(a.Values, Null) {
+			return Null, pgerr.New(pgerr.InvalidBinaryRepresentation, "invalid %s data", t.Name)
+		}
+		return v, nil
+	}
 	c.Parse = func(env *Env, text string) (Value, error) {
 		var values []Value
 		for word := range strings.FieldsSeq(text) {
