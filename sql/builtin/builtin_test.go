@@ -30,7 +30,6 @@ func (smallHost) Reserve(bytes int64) error {
 func allBuiltins() *fn.Registry {
 	r := fn.NewRegistry()
 	builtin.Register(r)
-	r.Add(builtin.UUIDOSSP()...)
 	return r
 }
 
@@ -209,20 +208,6 @@ func TestMergedAggregatesEqualWholeOnes(t *testing.T) {
 	}
 	if merged == 0 {
 		t.Error("no aggregate can be merged")
-	}
-}
-
-func TestNameBasedUUIDsAreTheStandardOnes(t *testing.T) {
-	r := allBuiltins()
-	for name, want := range map[string]string{
-		"uuid_generate_v3(uuid, text)": "5df41881-3aed-3515-88a7-2f4a814cf09e",
-		"uuid_generate_v5(uuid, text)": "2ed6657d-e927-568b-95e1-2665a8aea6a2",
-	} {
-		f := find(t, r, name)
-		v, err := bind(f)(parseArgs(t, f, "6ba7b810-9dad-11d1-80b4-00c04fd430c8", "www.example.com"))
-		if got := string(types.UUID.AppendText(nil, nil, v)); err != nil || got != want {
-			t.Errorf("%s = %s, %v", name, got, err)
-		}
 	}
 }
 

@@ -36,7 +36,7 @@ func TestScalarsSurviveEveryFormat(t *testing.T) {
 
 func TestScalarInputTakesPostgreSQLsSpellings(t *testing.T) {
 	for typ, cases := range map[*types.Type]map[string]string{
-		types.Bool: {" YES ": "t", "of": "f", "o": "!22P02", "tr": "t", "": "!22P02", "10": "!22P02"},
+		types.Bool: {"\tYES\n": "t", "of": "f", "o": "!22P02", "tr": "t", "": "!22P02", "10": "!22P02"},
 		types.Int2: {" +42\n": "42", "-32768": "-32768", "32768": "!22003", "1_0": "!22P02", "1.0": "!22P02", "- 1": "!22P02"},
 		types.Oid:  {"-1": "4294967295", "4294967296": "!22003"},
 		types.Float8: {

@@ -105,7 +105,7 @@ func (r *reader) readPlace(forDigit bool) {
 		r.skip()
 	}
 	if r.sign == ' ' && forDigit && r.digits == 0 {
-		if r.at("+") && !(r.anchored && r.placesBeforeSign >= 0) {
+		if r.at("+") && (!r.anchored || r.placesBeforeSign < 0) {
 			r.skip()
 		} else if r.at("+-") || r.brackets && r.at("<") {
 			r.takeSign()
