@@ -199,6 +199,9 @@ func (c *Catalog) All() iter.Seq[Object] {
 	}
 }
 
+// System yields, in OID order, the objects that were given to [New].
+func (c *Catalog) System() iter.Seq[Object] { return slices.Values(c.system) }
+
 // User yields, in OID order, the objects that were not given to [New].
 func (c *Catalog) User() iter.Seq[Object] {
 	return func(yield func(Object) bool) {

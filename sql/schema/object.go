@@ -62,6 +62,17 @@ type SQL struct {
 	Uses []Dependency
 }
 
+// Columns returns the positions of the columns of a table that the SQL reads.
+func (s SQL) Columns(table OID) []int {
+	var columns []int
+	for _, use := range s.Uses {
+		if use.Object == table && use.Column >= 0 {
+			columns = append(columns, use.Column)
+		}
+	}
+	return columns
+}
+
 // A Sequence describes a counter. Its current value belongs to storage.
 type Sequence struct {
 	Meta
