@@ -42,6 +42,43 @@ func (r Row) wideColumn(i int) []byte {
 	return nil
 }
 
+// wellFormed reports whether the offsets of a row that was read from a file ascend to its end.
+func (r Row) wellFormed() bool {
+	at, width := 0, 1
+	if r[0] == 0 {
+		if len(r) < 2 || r[1] != 2 && r[1] != 4 {
+			return false
+		}
+		at, width = 2, int(r[1])
+	}
+	if at+width > len(r) {
+		return false
+	}
+	header := r.offset(at, width)
+	if header <= at || header > len(r) || (header-at)%width != 0 {
+		return false
+	}
+	end := header
+	for at += width; at < header; at += width {
+		next := r.offset(at, width)
+		if next < end {
+			return false
+		}
+		end = next
+	}
+	return end == len(r)
+}
+
+func (r Row) offset(at, width int) int {
+	switch width {
+	case 1:
+		return int(r[at])
+	case 2:
+		return int(binary.LittleEndian.Uint16(r[at:]))
+	}
+	return int(binary.LittleEndian.Uint32(r[at:]))
+}
+
 // IsNull reports whether column i is NULL.
 func (r Row) IsNull(i int) bool { return len(r.column(i)) == 0 }
 

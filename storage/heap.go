@@ -1,0 +1,272 @@
+package storage
+
+import (
+	"iter"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/memdb/memdb/sql/schema"
+)
+
+// A RowID identifies a row within its table. It stays the same across updates and is never reused.
+type RowID uint64
+
+func (id RowID) page() uint64 { return uint64(id >> slotBits) }
+func (id RowID) slot() int    { return int(id & (pageSlots - 1)) }
+
+// A heap holds the rows of one table, and the trees that index them.
+type heap struct {
+	db        *Database
+	id        schema.StorageID
+	temporary bool
+
+	directory atomic.Pointer[directory]
+	pages     atomic.Uint64        // page numbers handed out
+	tail      atomic.Pointer[page] // where single rows are inserted
+	mu        sync.Mutex           // serializes changes to the three above
+
+	// trees is replaced under upkeep, by a transaction whose table lock keeps
+	// other writers out. So all concurrent writers see one list.
+	trees atomic.Pointer[[]*tree]
+	// upkeep is held by whoever takes versions away, or needs them to stay: the
+	// reclaimer, a rollback, an index build or check.
+	upkeep  sync.Mutex
+	dropped bool // under upkeep
+
+	_     [64]byte     // every write changes what follows
+	rows  atomic.Int64 // uncommitted changes included
+	noted atomic.Int64 // rows when the size epoch last moved on this heap's account
+	bytes atomic.Int64 // trees included
+	churn atomic.Int64 // writes that have settled
+
+	sample sample
+}
+
+// A directory finds pages by number, in two levels. A page that has lost all its
+// rows is dropped, and so is a chunk that has lost all its pages: what remains of
+// 65,536 dead rows is one nil pointer.
+type directory []atomic.Pointer[chunk]
+
+const chunkPages = 256
+
+type chunk struct {
+	pages [chunkPages]atomic.Pointer[page]
+	count int // under heap.mu
+}
+
+var (
+	emptyDirectory directory
+	noTrees        []*tree
+)
+
+func newHeap(db *Database, def *schema.Table) *heap {
+	h := &heap{db: db, id: def.Storage, temporary: def.Temporary}
+	h.directory.Store(&emptyDirectory)
+	h.trees.Store(&noTrees)
+	return h
+}
+
+// page returns nil if the page has no rows any more.
+func (h *heap) page(number uint64) *page {
+	if dir := *h.directory.Load(); number/chunkPages < uint64(len(dir)) {
+		if c := dir[number/chunkPages].Load(); c != nil {
+			return c.pages[number%chunkPages].Load()
+		}
+	}
+	return nil
+}
+
+// A Part is a range of a table's pages.
+type Part struct{ from, to uint64 }
+
+// Whole is every page of a table.
+var Whole = Part{0, ^uint64(0)}
+
+// pagesIn yields, in order, the pages of part that existed when it started.
+func (h *heap) pagesIn(part Part) iter.Seq[*page] {
+	return func(yield func(*page) bool) {
+		to := min(part.to, h.pages.Load())
+		dir := *h.directory.Load()
+		for n := part.from; n < to; n++ {
+			c := dir[n/chunkPages].Load()
+			if c == nil {
+				n |= chunkPages - 1
+			} else if p := c.pages[n%chunkPages].Load(); p != nil && !yield(p) {
+				return
+			}
+		}
+	}
+}
+
+// split divides the heap into at most n parts with about as many pages each.
+func (h *heap) split(n int) []Part {
+	total := 0
+	for range h.pagesIn(Whole) {
+		total++
+	}
+	each := max(1, (total+n-1)/max(n, 1))
+	parts, seen := []Part{Whole}, 0
+	for p := range h.pagesIn(Whole) {
+		if seen > 0 && seen%each == 0 && len(parts) < n {
+			parts[len(parts)-1].to = p.first.page()
+			parts = append(parts, Part{p.first.page(), Whole.to})
+		}
+		seen++
+	}
+	return parts
+}
+
+// addPage enters a page beyond all others, with its first used slots taken. It needs h.mu.
+func (h *heap) addPage(number uint64, base *image, used int) *page {
+	p := &page{heap: h, first: RowID(number << slotBits), used: used}
+	p.base.Store(base)
+	dir, at := *h.directory.Load(), int(number/chunkPages)
+	if at >= len(dir) {
+		grown := make(directory, max(at+1, 2*len(dir)))
+		for i := range dir {
+			grown[i].Store(dir[i].Load())
+		}
+		dir = grown
+		h.directory.Store(&grown)
+	}
+	c := dir[at].Load()
+	if c == nil {
+		c = new(chunk)
+		dir[at].Store(c)
+	}
+	c.pages[number%chunkPages].Store(p)
+	c.count++
+	h.pages.Store(number + 1)
+	h.tail.Store(p)
+	h.charge(base.size())
+	return p
+}
+
+// adopt adds a page of settled rows to a heap that nobody uses yet.
+func (h *heap) adopt(number uint64, base *image) {
+	if base.count == 0 {
+		return
+	}
+	if tail := h.tail.Load(); tail != nil {
+		tail.used = pageSlots
+	}
+	h.addPage(number, base, base.count)
+	h.noted.Store(h.rows.Add(base.rows()))
+}
+
+// dropPage removes a page that has no rows and no slots left to hand out.
+func (h *heap) dropPage(p *page) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	number := p.first.page()
+	at := &(*h.directory.Load())[number/chunkPages]
+	if c := at.Load(); c != nil && c.pages[number%chunkPages].CompareAndSwap(p, nil) {
+		if c.count--; c.count == 0 {
+			at.Store(nil)
+		}
+	}
+}
+
+// place makes v the first version of a new row.
+func (h *heap) place(v *version) (*page, int) {
+	for {
+		p := h.tail.Load()
+		if p != nil {
+			p.mu.Lock()
+			if slot := p.used; slot < pageSlots {
+				p.used++
+				p.push(slot, v)
+				p.mu.Unlock()
+				return p, slot
+			}
+			p.mu.Unlock()
+		}
+		h.mu.Lock()
+		if h.tail.Load() == p {
+			h.addPage(h.pages.Load(), emptyImage, 0)
+		}
+		h.mu.Unlock()
+	}
+}
+
+// hasRoom reports whether the last page has a free slot.
+func (h *heap) hasRoom() bool {
+	p := h.tail.Load()
+	if p == nil {
+		return false
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.used < pageSlots
+}
+
+// addPrivatePage adds a page whose slots are all the caller's, to be filled by
+// appending to base. It returns nil if the last page still has room.
+func (h *heap) addPrivatePage(base *image) *page {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.hasRoom() {
+		return nil
+	}
+	return h.addPage(h.pages.Load(), base, pageSlots)
+}
+
+// charge accounts for memory. The store's total moves in steps of 4 KiB, so most
+// writes leave that shared counter alone.
+func (h *heap) charge(bytes int64) {
+	const stepBits = 12
+	after := h.bytes.Add(bytes)
+	if steps := after>>stepBits - (after-bytes)>>stepBits; steps != 0 {
+		h.db.store.bytes.Add(steps << stepBits)
+	}
+}
+
+// count adjusts the number of rows. The slack keeps a small table that fills and
+// drains from invalidating plans each time.
+func (h *heap) count(delta int64) {
+	const slack = 64
+	rows, noted := h.rows.Add(delta), h.noted.Load()
+	if rows > 4*noted+slack || rows < noted/8-slack {
+		h.noted.Store(rows)
+		h.db.sizeEpoch.Add(1)
+	}
+}
+
+func (h *heap) tree(id schema.StorageID) *tree {
+	for _, t := range *h.trees.Load() {
+		if t.id == id {
+			return t
+		}
+	}
+	return nil
+}
+
+// attach needs h.upkeep.
+func (h *heap) attach(t *tree) {
+	trees := append(slices.Clip(*h.trees.Load()), t)
+	h.trees.Store(&trees)
+}
+
+// detach ends the upkeep of a tree. Readers that still have it go on using it:
+// their snapshots are older than any write that it will now miss.
+func (h *heap) detach(t *tree) {
+	h.upkeep.Lock()
+	defer h.upkeep.Unlock()
+	trees := slices.DeleteFunc(slices.Clone(*h.trees.Load()), func(other *tree) bool { return other == t })
+	h.trees.Store(&trees)
+	t.close()
+	h.charge(-t.bytes.Swap(0))
+}
+
+// drop ends the heap's upkeep and its accounts. It leaves the rows in place for
+// a checkpoint or a clone that is still reading them.
+func (h *heap) drop() {
+	h.upkeep.Lock()
+	defer h.upkeep.Unlock()
+	h.dropped = true
+	for _, t := range *h.trees.Load() {
+		t.close()
+	}
+	h.charge(-h.bytes.Load())
+}

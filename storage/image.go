@@ -1,0 +1,144 @@
+package storage
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/memdb/memdb/txn"
+)
+
+const (
+	slotBits  = 8
+	pageSlots = 1 << slotBits
+
+	// A row longer than largeRow lies outside its image, so that folding a page
+	// never copies more than half a megabyte.
+	largeRow = 2048
+
+	imageOverhead = int64(unsafe.Sizeof(image{}))
+)
+
+// A stamp says who wrote something. The zero stamp is visible to everybody.
+type stamp struct {
+	writer  *txn.Writer
+	command uint64
+}
+
+func (s stamp) visible(snap *Snapshot) bool { return s.writer == nil || snap.Sees(s.writer, s.command) }
+
+// An image holds one row, or none, for each of a page's first count slots.
+//
+// It is immutable, with one exception. A command that inserts many rows appends
+// them straight to the image of a page of its own, which carries its stamp.
+// Others read nothing but the stamp until they can see it.
+type image struct {
+	stamp
+	data  []byte
+	large map[int]Row // the slots whose data is a single zero byte
+	count int
+	ends  [pageSlots + 1]uint32 // slot i is data[ends[i]:ends[i+1]]
+}
+
+var emptyImage = new(image)
+
+// row returns nil for an empty slot.
+func (m *image) row(slot int) Row {
+	if slot >= m.count {
+		return nil
+	}
+	start, end := m.ends[slot], m.ends[slot+1]
+	switch {
+	case start == end:
+		return nil
+	case end-start == 1 && m.data[start] == 0:
+		return m.large[slot]
+	}
+	return m.data[start:end:end]
+}
+
+// add fills the next slot with row, which may be nil. It keeps a large row without copying it.
+func (m *image) add(row Row) {
+	if len(row) > largeRow {
+		if m.large == nil {
+			m.large = map[int]Row{}
+		}
+		m.large[m.count], row = row, Row{0}
+	}
+	m.data = append(m.data, row...)
+	m.count++
+	m.ends[m.count] = uint32(len(m.data))
+}
+
+// newImage returns an image of rows, in which nil is an empty slot.
+func newImage(rows []Row) *image {
+	for len(rows) > 0 && rows[len(rows)-1] == nil {
+		rows = rows[:len(rows)-1]
+	}
+	if len(rows) == 0 {
+		return emptyImage
+	}
+	size := 0
+	for _, row := range rows {
+		if len(row) > largeRow {
+			size++
+		} else {
+			size += len(row)
+		}
+	}
+	m := &image{data: make([]byte, 0, size)}
+	for _, row := range rows {
+		m.add(row)
+	}
+	return m
+}
+
+// unstamped returns the same rows, visible to everybody and without much spare room.
+func (m *image) unstamped() *image {
+	c := *m
+	c.stamp = stamp{}
+	if cap(c.data) > len(c.data)+len(c.data)/8 {
+		c.data = slices.Clone(c.data)
+	}
+	return &c
+}
+
+// size returns the bytes that the image is charged.
+func (m *image) size() int64 {
+	if m == emptyImage {
+		return 0
+	}
+	n := imageOverhead + int64(len(m.data))
+	for _, row := range m.large {
+		n += int64(len(row))
+	}
+	return n
+}
+
+// rows counts the slots that are not empty.
+func (m *image) rows() int64 {
+	var n int64
+	for i := range m.count {
+		if m.ends[i] != m.ends[i+1] {
+			n++
+		}
+	}
+	return n
+}
+
+// scan yields the rows in slots from to to, where first is the RowID of slot 0.
+func (m *image) scan(first RowID, from, to int, yield func(RowID, Row) bool) bool {
+	data := m.data
+	for slot, to := from, min(to, m.count); slot < to; slot++ {
+		start, end := m.ends[slot], m.ends[slot+1]
+		row := Row(data[start:end:end])
+		if len(row) <= 1 {
+			if row = m.row(slot); row == nil {
+				continue
+			}
+		}
+		if !yield(first+RowID(slot), row) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,290 @@
+package storage
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/txn"
+)
+
+// A target is a tree that writes to a table must keep up, with the keys of the write in hand.
+type target struct {
+	*tree
+	position int
+	// def is nil if the transaction has dropped or replaced the index. Then the
+	// tree can fail no write; a rollback that restores it undoes the write too.
+	def     *schema.Index
+	arbiter bool
+
+	key, oldKey   []byte
+	kind, oldKind keyKind
+	changed       bool
+}
+
+// startWrite opens the trees, and checks that the store accepts a write.
+func (t *Table) startWrite(grows bool) error {
+	if err := t.tx.db.store.admit(grows); err != nil {
+		return err
+	}
+	trees := t.heap.trees.Load()
+	if trees == t.trees {
+		return nil
+	}
+	t.trees, t.targets = nil, t.targets[:0]
+	for i, tree := range *trees {
+		if err := tree.open(); err != nil {
+			return err
+		}
+		def := t.tx.Catalog().Index(tree.oid)
+		if def != nil && def.Storage != tree.id {
+			def = nil
+		}
+		t.targets = append(t.targets, target{tree: tree, position: i, def: def})
+	}
+	t.trees = trees
+	return nil
+}
+
+// setKeys derives the keys from before and after a write. Either row may be nil.
+func (g *target) setKeys(old, row Row) error {
+	g.key, g.oldKey, g.kind, g.oldKind = g.key[:0], g.oldKey[:0], keyAbsent, keyAbsent
+	var err error
+	if old != nil {
+		// A version whose key cannot be computed has no entry.
+		g.oldKey, g.oldKind, _ = g.keyer.append(g.oldKey, old)
+	}
+	if row != nil {
+		g.key, g.kind, err = g.keyer.append(g.key, row)
+		g.key = slices.Grow(g.key, maxSuffix)
+	}
+	g.changed = !bytes.Equal(g.key, g.oldKey)
+	if g.def == nil {
+		return nil
+	}
+	return err
+}
+
+const maxSuffix = 9
+
+func (t *Table) setKeys(old, row Row) error {
+	for i := range t.targets {
+		if err := t.targets[i].setKeys(old, row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Insert adds a copy of row.
+func (t *Table) Insert(snap Snapshot, row Row) (RowID, error) {
+	if err := t.startWrite(true); err != nil {
+		return 0, err
+	}
+	if err := t.setKeys(nil, row); err != nil {
+		return 0, err
+	}
+	id, placed := t.placeInBulk(snap, row)
+	if !placed {
+		id = t.place(snap, row)
+	}
+	return id, t.finishWrite(t.enterKeys(snap, id, row, nil))
+}
+
+func (t *Table) newVersion(snap Snapshot, row Row, mode txn.RowMode, rekeys bool) *version {
+	return &version{stamp: stamp{t.tx.session.Writer(), snap.Command}, row: bytes.Clone(row), mode: mode, rekeys: rekeys}
+}
+
+func (t *Table) place(snap Snapshot, row Row) RowID {
+	v := t.newVersion(snap, row, txn.ForNoKeyUpdate, true)
+	p, slot := t.heap.place(v)
+	t.tx.writes = append(t.tx.writes, write{kind: insertedRow, page: p, slot: uint8(slot), version: v})
+	t.heap.charge(v.size())
+	t.heap.count(1)
+	return p.first + RowID(slot)
+}
+
+// A bulkInsert follows a run of inserts by one command. After bulkAfter rows the
+// command takes whole pages and appends to their images, which spares each row a
+// version, an undo record and a fold.
+type bulkInsert struct {
+	// The run ends when the transaction takes another snapshot or savepoint,
+	// since that must not see, or undo, the rows that follow.
+	command, latest uint64
+	rows            int
+	page            *page
+	image           *image
+}
+
+const bulkAfter = 64
+
+func (t *Table) placeInBulk(snap Snapshot, row Row) (RowID, bool) {
+	b, tx := &t.bulk, t.tx
+	if b.command != snap.Command || b.latest != tx.session.Command() {
+		*b = bulkInsert{command: snap.Command, latest: tx.session.Command()}
+	}
+	if b.rows++; b.image == nil || b.image.count == pageSlots {
+		if b.rows <= bulkAfter || t.heap.hasRoom() {
+			return 0, false
+		}
+		room := pageSlots * min(len(row), largeRow/4)
+		if b.image != nil {
+			room = len(b.image.data) + len(b.image.data)/64
+		}
+		base := &image{stamp: stamp{tx.session.Writer(), snap.Command}, data: make([]byte, 0, room)}
+		p := t.heap.addPrivatePage(base)
+		if p == nil {
+			return 0, false
+		}
+		b.page, b.image = p, base
+		tx.writes = append(tx.writes, write{kind: filledPage, page: p})
+	}
+	size := int64(len(row))
+	if size > largeRow {
+		row, size = bytes.Clone(row), size+1
+	}
+	b.image.add(row)
+	t.heap.charge(size)
+	t.heap.count(1)
+	return b.page.first + RowID(b.image.count-1), true
+}
+
+// enterKeys adds the entries that a new version needs. v is nil for a new row.
+func (t *Table) enterKeys(snap Snapshot, id RowID, row Row, v *version) error {
+	for i := range t.targets {
+		switch g := &t.targets[i]; {
+		case !g.changed || g.kind == keyAbsent:
+		case g.exclusive(g.kind):
+			if err := t.enterUnique(snap, g, id, row, v); err != nil {
+				return err
+			}
+		default:
+			g.insertSuffixed(g.key, id, &g.use[t.tx.stripe])
+		}
+	}
+	return nil
+}
+
+// finishWrite reports a write to the tracker of serializable transactions. That
+// takes precedence over a unique violation: a transaction that looked for a key
+// before inserting it should be retried, as it would have found the key if run later.
+func (t *Table) finishWrite(err error) error {
+	if !t.tracked() {
+		return err
+	}
+	keys := t.tx.keys[:0]
+	for i := range t.targets {
+		g := &t.targets[i]
+		key := txn.Key{Index: uint32(g.oid)}
+		if g.kind != keyAbsent {
+			key.Bytes = g.key
+		}
+		if keys = append(keys, key); g.changed && g.oldKind != keyAbsent {
+			keys = append(keys, txn.Key{Index: key.Index, Bytes: g.oldKey})
+		}
+	}
+	t.tx.keys = keys
+	if failure := t.tx.session.Wrote(t.id(), keys); failure != nil {
+		return t.tx.explain(failure)
+	}
+	return err
+}
+
+// Update replaces a row with a copy of row. The transaction has locked it, in at
+// least txn.ForNoKeyUpdate; Update strengthens that lock if a unique key changes.
+func (t *Table) Update(snap Snapshot, id RowID, row Row) error {
+	p, old, err := t.startChange(snap, id, "updated")
+	if err != nil {
+		return err
+	}
+	mode, rekeys, tracked := txn.ForNoKeyUpdate, false, t.tracked()
+	for i := range t.targets {
+		g := &t.targets[i]
+		if g.changed = false; !tracked && g.keyer.surelySame(old, row) {
+			continue
+		}
+		if err := g.setKeys(old, row); err != nil {
+			return err
+		}
+		if !g.changed {
+			continue
+		}
+		if rekeys = true; !g.rekeyed.Load() {
+			g.rekeyed.Store(true)
+		}
+		// Only the kind of key that a foreign key can refer to counts.
+		if g.unique && g.def != nil && g.keyer.compile == nil {
+			mode = txn.ForUpdate
+		}
+	}
+	v := t.newVersion(snap, row, mode, rekeys)
+	if rekeys {
+		v.unchecked.Store(1)
+	}
+	if err := t.supersede(p, id.slot(), v); err != nil {
+		return err
+	}
+	if rekeys {
+		if err = t.enterKeys(snap, id, row, v); err == nil {
+			v.unchecked.Store(0)
+		}
+	}
+	return t.finishWrite(err)
+}
+
+// Delete deletes a row that the transaction has locked, as for [Table.Update].
+func (t *Table) Delete(snap Snapshot, id RowID) error {
+	p, old, err := t.startChange(snap, id, "deleted")
+	if err != nil {
+		return err
+	}
+	if t.tracked() {
+		if err := t.setKeys(old, nil); err != nil {
+			return err
+		}
+	}
+	if err := t.supersede(p, id.slot(), t.newVersion(snap, nil, txn.ForUpdate, true)); err != nil {
+		return err
+	}
+	t.heap.count(-1)
+	return t.finishWrite(nil)
+}
+
+// startChange returns the newest version of a locked row.
+func (t *Table) startChange(snap Snapshot, id RowID, verb string) (*page, Row, error) {
+	if err := t.startWrite(verb == "updated"); err != nil {
+		return nil, nil, err
+	}
+	p := t.heap.page(id.page())
+	old, by := p.newest(id.slot())
+	if old == nil || by.writer == t.tx.session.Writer() && by.command >= snap.Command {
+		return nil, nil, pgerr.New(pgerr.TriggeredDataChangeViolation,
+			"tuple to be %s was already modified by an operation triggered by the current command", verb).
+			WithHint("Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.")
+	}
+	return p, old, nil
+}
+
+// supersede makes v the row's newest version, once v.mode can be granted.
+func (t *Table) supersede(p *page, slot int, v *version) error {
+	held, err := t.latchFree(p, slot, v.mode)
+	if err != nil {
+		return err
+	}
+	v.mode = max(v.mode, held)
+	p.push(slot, v)
+	// The version stands for the lock that was taken just before, unless a
+	// savepoint lies between the two.
+	tx := t.tx
+	if last := len(tx.writes) - 1; last >= tx.saved {
+		if w := tx.writes[last]; w.kind == lockedRow && w.page == p && int(w.slot) == slot {
+			tx.revoke(w)
+			tx.writes = tx.writes[:last]
+		}
+	}
+	p.mu.Unlock()
+	tx.writes = append(tx.writes, write{kind: changedRow, page: p, slot: uint8(slot), version: v})
+	t.heap.charge(v.size())
+	return nil
+}
