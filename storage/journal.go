@@ -63,7 +63,8 @@ func (tx *Tx) lastingChanges() ([]loggedChange, error) {
 
 func (tx *Tx) encodeChanges(e *encoder, changes []loggedChange) {
 	db := tx.db
-	if len(changes) > 0 {
+	// The record may have rows of a heap that came and went, whose ID must stay taken.
+	if len(tx.draft.changes) > 0 {
 		e.op(opLast, uint64(db.lastOID.Load()), db.lastStorage.Load())
 	}
 	for _, c := range changes {
