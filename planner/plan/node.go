@@ -53,6 +53,19 @@ func (p Parts) Uses() expr.Slots {
 	return expr.Reads(exprs...).Union(expr.SlotsOf(p.Reads...))
 }
 
+// Subqueries returns those in the node's own expressions.
+func (p Parts) Subqueries() (subs []*expr.Sub) {
+	for _, e := range p.Exprs {
+		(*e).Walk(func(n *expr.Expr) bool {
+			if n.Op == expr.Subquery {
+				subs = append(subs, n.Sub)
+			}
+			return true
+		})
+	}
+	return subs
+}
+
 // Output returns the slots that hold a row of n.
 func Output(n Node) expr.Slots {
 	parts := n.Parts()

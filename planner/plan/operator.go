@@ -59,6 +59,10 @@ type Join struct {
 	Left, Right Node
 	Cond        *expr.Expr
 
+	// Fixed keeps Right on the right and runs it for each left row, as a
+	// set-returning function in a select list must be.
+	Fixed bool
+
 	// Unless Stored, Right runs again for each left row, whose slots it may read.
 	// Otherwise it runs once, and a pair must also have equal keys, which are hashed.
 	Stored              bool
@@ -75,6 +79,15 @@ type SortKey struct {
 	Expr       *expr.Expr
 	Desc       bool
 	NullsFirst bool
+}
+
+// KeyExprs returns the expressions of an ordering.
+func KeyExprs(keys []SortKey) []*expr.Expr {
+	exprs := make([]*expr.Expr, len(keys))
+	for i, key := range keys {
+		exprs[i] = key.Expr
+	}
+	return exprs
 }
 
 func (p Parts) ordering(keys []SortKey) Parts {

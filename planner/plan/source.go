@@ -28,7 +28,14 @@ type Scan struct {
 func (n *Scan) Parts() Parts {
 	p := Parts{Exprs: []**expr.Expr{&n.Filter, &n.ByRowID}, Defines: append([]expr.Slot{n.RowID}, n.Columns...)}
 	for _, path := range n.Paths {
-		p = p.with(path.Conditions)
+		p = p.bounding(path.Bounds)
+	}
+	return p
+}
+
+func (p Parts) bounding(bounds []*Bound) Parts {
+	for _, b := range bounds {
+		p = p.with(b.Values).bounding(b.Parts)
 	}
 	return p
 }
@@ -44,9 +51,8 @@ type Index struct {
 type Path struct {
 	Index *Index
 	// Bounds restricts the leading keys, one each. All but the last are points.
-	Bounds     []*Bound
-	Backward   bool
-	Conditions []*expr.Expr // what Bounds were made from
+	Bounds   []*Bound
+	Backward bool
 }
 
 // A BoundKind says which values a [Bound] admits.

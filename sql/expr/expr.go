@@ -141,7 +141,7 @@ type Sub struct {
 	Plan     Relation
 	Columns  []Slot // its output
 	Outer    Slots  // what it reads from the queries around it
-	Volatile bool
+	Volatile bool   // never if Outer is empty: then it runs only once
 }
 
 // A Relation is a node of a plan, which this package cannot name.

@@ -67,20 +67,25 @@ func NewValueSet(elem *types.Type) *ValueSet {
 	return &ValueSet{elem: elem, keys: map[string]struct{}{}}
 }
 
-// Add inserts v, which may be NULL.
-func (s *ValueSet) Add(v types.Value) {
+// Add inserts v, which may be NULL, and reports whether the set has grown.
+func (s *ValueSet) Add(v types.Value) bool {
 	if v.IsNull() {
 		s.hasNull = true
-		return
+		return false
 	}
+	before := len(s.keys)
 	s.key = s.elem.AppendKey(s.key[:0], v)
 	s.keys[string(s.key)] = struct{}{}
+	return len(s.keys) > before
 }
+
+// Empty reports whether nothing has been added.
+func (s *ValueSet) Empty() bool { return !s.hasNull && len(s.keys) == 0 }
 
 // Contains computes v IN s, where v's type t has the same keys as the set's.
 func (s *ValueSet) Contains(t *types.Type, v types.Value) types.Value {
 	if v.IsNull() {
-		if s.hasNull || len(s.keys) > 0 {
+		if !s.Empty() {
 			return types.Null
 		}
 		return types.NewBool(false)

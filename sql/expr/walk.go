@@ -96,19 +96,10 @@ func (e *Expr) OwnVolatility() fn.Volatility {
 		return e.Func.Volatility
 	case e.Op == NextVal, e.Op == Subquery && e.Sub.Volatile:
 		return fn.Volatile
-	case e.Op == Subquery, e.Op == ViaText && !(hasFixedText(e.Type) && hasFixedText(e.Args[0].Type)):
+	case e.Op == Subquery, e.Op == ViaText && (fn.TextIsStable(e.Type) || fn.TextIsStable(e.Args[0].Type)):
 		return fn.Stable
 	}
 	return fn.Immutable
-}
-
-// hasFixedText reports whether t's text format depends on neither settings nor the catalog.
-func hasFixedText(t *types.Type) bool {
-	switch t = t.Underlying(); t {
-	case types.Regclass, types.Regtype, types.Regproc, types.Regprocedure, types.Regnamespace, types.Regrole:
-		return false
-	}
-	return t.Kind == types.KindBase && t.Category != 'D' && t.Category != 'T' || t == types.Unknown
 }
 
 // Bare looks through the casts that change nothing but the type's name.

@@ -1,0 +1,75 @@
+package exec
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/storage"
+	"github.com/memdb/memdb/txn"
+)
+
+var waitPolicies = [...]storage.WaitPolicy{plan.Wait: storage.Wait, plan.SkipLocked: storage.SkipLocked, plan.NoWait: storage.NoWait}
+
+func (m *machine) lock(n *plan.Lock, needed expr.Slots, next step) step {
+	var decoders []*storage.Decoder
+	for _, l := range n.Locks {
+		decoders = append(decoders, m.decoder(l.Columns, expr.SlotsOf(l.Columns...)))
+	}
+	newest := make([]storage.Row, len(n.Locks))
+	recheck := m.newRecheck(n.Recheck)
+	return m.compile(n.Input, needed.Union(n.Parts().Uses()), func() error {
+		changed := false
+		for i, l := range n.Locks {
+			table, err := m.ctx.Tx.Table(l.Table.ID)
+			if err != nil {
+				return err
+			}
+			id, mode := storage.RowID(m.slots[l.RowID].Int()), txn.ForKeyShare+txn.RowMode(l.Strength)
+			row, outcome, err := table.Lock(m.ctx.Snapshot, id, mode, waitPolicies[l.Policy])
+			if err != nil || outcome != storage.Unchanged && outcome != storage.Changed {
+				return err
+			}
+			newest[i], changed = row, changed || outcome == storage.Changed
+		}
+		if !changed {
+			return next()
+		}
+		return recheck.run(func() {
+			for i, row := range newest {
+				decoders[i].Decode(row, m.slots)
+			}
+		}, next)
+	})
+}
+
+// A recheck decides whether a row still qualifies, now that another transaction
+// has changed it. That is rare, so it is compiled only when it is needed.
+type recheck struct {
+	m     *machine
+	steps plan.Steps
+	codes []expr.Code
+}
+
+func (m *machine) newRecheck(steps plan.Steps) *recheck { return &recheck{m: m, steps: steps} }
+
+// run has load put the new versions in the slots, and calls next if they qualify.
+// The operators below are in the middle of their loops, so it leaves the slots as it found them.
+func (r *recheck) run(load func(), next step) error {
+	m := r.m
+	if r.codes == nil {
+		for _, s := range r.steps {
+			r.codes = append(r.codes, m.code.Compile(s.Expr))
+		}
+	}
+	defer copy(m.slots, slices.Clone(m.slots))
+	load()
+	for i, s := range r.steps {
+		v, err := r.codes[i].Eval()
+		if err != nil || s.Slot == 0 && !v.Bool() {
+			return err
+		}
+		m.slots[s.Slot] = v
+	}
+	return next()
+}

@@ -1,0 +1,221 @@
+package exec
+
+import (
+	"fmt"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// A step runs an operator to its end, or hands the row that is in the slots to one.
+type step = func() error
+
+// A machine is a set of slots and the operators that work on them, all for one goroutine.
+type machine struct {
+	*execution
+	slots []types.Value // slot 0 takes what nobody reads
+	code  *expr.Compiler
+	ticks uint
+
+	subqueries map[*expr.Sub]expr.Code
+	ctes       map[*plan.CTE]*storedRows
+	systems    map[schema.OID]*storedRows
+	rounds     map[expr.Slot]*rowBuffer // the last round of each recursion
+
+	// A machine that helps another with a parallel scan reads that one's hash tables.
+	scans map[*plan.Scan]*tableScan
+	joins map[*plan.Join]*joinTable
+}
+
+func newMachine(x *execution) *machine {
+	m := &machine{execution: x, slots: make([]types.Value, len(x.stmt.Slots))}
+	m.code = expr.NewCompiler(m)
+	return m
+}
+
+// remember sets an entry of a map that is made on first use: most plans need none of them.
+func remember[K comparable, V any](m *map[K]V, key K, value V) V {
+	if *m == nil {
+		*m = map[K]V{}
+	}
+	(*m)[key] = value
+	return value
+}
+
+// Input implements [expr.Linker].
+func (m *machine) Input(e *expr.Expr) *types.Value {
+	switch e.Op {
+	case expr.Column:
+		return &m.slots[e.Slot]
+	case expr.Const:
+		return m.lifted[e.Lifted]
+	}
+	if m.params[e.Index] == nil {
+		value := new(types.Value)
+		if m.ctx != nil { // compiled in the middle of a run
+			*value = m.ctx.Params[e.Index]
+		}
+		m.params[e.Index], m.inputs = value, append(m.inputs, input{e.Index, value})
+	}
+	return m.params[e.Index]
+}
+
+// compile returns the step that runs n and calls next for each row. Of n's
+// slots only the needed ones are sure to be filled.
+func (m *machine) compile(n plan.Node, needed expr.Slots, next step) step {
+	if m.analysis != nil {
+		return m.analyzed(n, needed, next)
+	}
+	return m.operator(n, needed, next)
+}
+
+func (m *machine) operator(node plan.Node, needed expr.Slots, next step) step {
+	switch n := node.(type) {
+	case *plan.Scan:
+		return m.scan(n, needed, next)
+	case *plan.Values:
+		return m.values(n, next)
+	case *plan.Feed:
+		return m.feed(n, next)
+	case *plan.FunctionScan:
+		return m.functionScan(n, next)
+	case *plan.CTEScan:
+		return m.storedCTE(n.CTE).scan(m, n.Columns, next)
+	case *plan.WorkScan:
+		return func() error { return m.replay(m.rounds[n.Round], n.Columns, next) }
+	case *plan.Filter:
+		return m.filter(n, needed, next)
+	case *plan.Project:
+		return m.project(n, needed, next)
+	case *plan.Limit:
+		return m.limit(n, needed, next)
+	case *plan.Distinct:
+		return m.distinct(n, needed, next)
+	case *plan.Sort:
+		return m.sort(n, needed, next)
+	case *plan.Join:
+		return m.join(n, needed, next)
+	case *plan.Aggregate:
+		return m.aggregate(n, needed, next)
+	case *plan.Window:
+		return m.window(n, needed, next)
+	case *plan.SetOp:
+		return m.setOp(n, needed, next)
+	case *plan.Recursive:
+		return m.recursive(n, next)
+	case *plan.Lock:
+		return m.lock(n, needed, next)
+	case *plan.Modify:
+		return m.modify(n, needed, next)
+	}
+	panic(fmt.Sprintf("exec: unexpected %T", node))
+}
+
+// pollInterval is how many rows may pass between looks at whether to stop.
+const pollInterval = 256
+
+// tick is called for each row by whatever loops.
+func (m *machine) tick() error {
+	if m.ticks++; m.ticks%pollInterval != 0 {
+		return nil
+	}
+	return m.ctx.Env.Host.Interrupted()
+}
+
+// A stop unwinds the operators below one that has seen enough. Each has its own.
+type stop struct{ _ byte }
+
+func (*stop) Error() string { return "exec: enough rows" }
+
+// catch returns err, unless it is this stop.
+func (s *stop) catch(err error) error {
+	if err == error(s) { //nolint:errorlint // A stop is never wrapped.
+		return nil
+	}
+	return err
+}
+
+// when calls next for the rows that pass cond.
+func (m *machine) when(cond *expr.Expr, next step) step {
+	if cond == nil {
+		return next
+	}
+	holds := m.code.Predicate(cond)
+	return func() error {
+		if ok, err := holds(); !ok {
+			return err
+		}
+		return next()
+	}
+}
+
+// assigner returns the step that computes items into their slots.
+func (m *machine) assigner(items []plan.Item) step {
+	codes := make([]expr.Code, len(items))
+	for i, item := range items {
+		codes[i] = m.code.Compile(item.Expr)
+	}
+	return func() (err error) {
+		for i := range codes {
+			if m.slots[items[i].Slot], err = codes[i].Eval(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func (m *machine) store(slots []expr.Slot, values []types.Value) {
+	for i, slot := range slots {
+		m.slots[slot] = values[i]
+	}
+}
+
+func (m *machine) load(values []types.Value, slots []expr.Slot) {
+	for i, slot := range slots {
+		values[i] = m.slots[slot]
+	}
+}
+
+func (m *machine) setNull(slots []expr.Slot) {
+	for _, slot := range slots {
+		m.slots[slot] = types.Null
+	}
+}
+
+// A guard tells when something that was computed from outer slots must be computed again.
+type guard struct {
+	m     *machine
+	slots []expr.Slot
+	seen  []types.Value
+	epoch uint64
+}
+
+func (m *machine) newGuard(outer expr.Slots) guard {
+	slots := list(outer)
+	return guard{m: m, slots: slots, seen: make([]types.Value, len(slots))}
+}
+
+// stale reports whether the slots or the run have changed since it was last called.
+func (g *guard) stale() bool {
+	changed := g.epoch != g.m.epoch
+	for i, slot := range g.slots {
+		if v := g.m.slots[slot]; v != g.seen[i] {
+			g.seen[i], changed = v, true
+		}
+	}
+	g.epoch = g.m.epoch
+	return changed
+}
+
+func list(set expr.Slots) (slots []expr.Slot) {
+	for slot := range set.All() {
+		slots = append(slots, slot)
+	}
+	return slots
+}
+
+// kept lists the slots of n that an operator must save if it holds n's rows back.
+func kept(n plan.Node, needed expr.Slots) []expr.Slot { return list(needed.Intersect(plan.Output(n))) }

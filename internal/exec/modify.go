@@ -1,0 +1,189 @@
+package exec
+
+import (
+	"cmp"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/storage"
+	"github.com/memdb/memdb/txn"
+)
+
+// A modifier runs an INSERT, UPDATE or DELETE.
+type modifier struct {
+	m      *machine
+	node   *plan.Modify
+	next   step
+	layout *storage.Layout
+	table  *storage.Table // nil for a view
+	old    []types.Value
+
+	own     *writer // for the statement's own event
+	upsert  *writer // for DO UPDATE
+	where   expr.Predicate
+	recheck *recheck
+	change  step // updates or deletes the row in old
+
+	arbiters []schema.OID
+}
+
+func (m *machine) modify(n *plan.Modify, needed expr.Slots, next step) step {
+	d := &modifier{m: m, node: n, next: next, layout: m.layout(n.Columns), old: make([]types.Value, len(n.Columns))}
+	d.own, d.recheck = d.newWriter(n.Event, n.Write), m.newRecheck(n.Recheck)
+	writers := []*writer{d.own}
+	if c := n.OnConflict; c != nil {
+		for _, index := range c.Arbiters {
+			d.arbiters = append(d.arbiters, index.ID)
+		}
+		if c.Update != nil {
+			d.upsert, d.where = d.newWriter(schema.Update, c.Update), m.code.Predicate(c.Where)
+			writers = append(writers, d.upsert)
+		}
+	}
+	each := d.insert
+	if needed = needed.Union(n.Parts().Uses()).Union(expr.SlotsOf(n.RowID)); n.Event != schema.Insert {
+		each, d.change = d.lockAndChange, d.delete
+		if n.Event == schema.Update {
+			d.change = func() error { return d.update(d.own) }
+		}
+		if n.Table.Storage == 0 {
+			needed = needed.Union(expr.SlotsOf(n.Columns...))
+		}
+	}
+	input := m.compile(n.Input, needed, each)
+	return func() (err error) {
+		if n.Table.Storage != 0 {
+			d.table, err = m.ctx.Tx.Table(n.Table.ID)
+		}
+		for _, w := range writers {
+			if err == nil {
+				err = w.begin()
+			}
+		}
+		if err == nil {
+			err = input()
+		}
+		for i := len(writers) - 1; i >= 0; i-- {
+			err = writers[i].end(err)
+		}
+		d.table = nil
+		return err
+	}
+}
+
+func (d *modifier) rowID() storage.RowID { return storage.RowID(d.m.slots[d.node.RowID].Int()) }
+
+func (d *modifier) insert() error {
+	m, w := d.m, d.own
+	if proceed, err := w.build(nil); !proceed {
+		return err
+	}
+	m.slots[d.node.Inserted] = types.NewInt(0)
+	if d.table == nil {
+		return d.next()
+	}
+	id, existing, outcome, err := d.store(w.pack())
+	if err != nil {
+		return err
+	}
+	m.slots[d.node.RowID] = types.NewInt(int64(id))
+	switch {
+	case outcome == storage.Inserted:
+		return w.written(id, nil)
+	case d.upsert == nil:
+		return nil
+	case outcome == storage.OwnCommand:
+		return pgerr.New(pgerr.CardinalityViolation, "ON CONFLICT DO UPDATE command cannot affect row a second time").
+			WithHint("Ensure that no rows proposed for insertion within the same command have duplicate constrained values.")
+	}
+	m.store(d.node.OnConflict.Excluded, w.row)
+	m.slots[d.node.Inserted] = types.NewInt(1)
+	d.loadOld(existing)
+	if err := w.view(); err != nil {
+		return err
+	}
+	if holds, err := d.where.Holds(); !holds {
+		return err
+	}
+	return d.update(d.upsert)
+}
+
+func (d *modifier) store(row storage.Row) (storage.RowID, storage.Row, storage.Outcome, error) {
+	snapshot := d.m.ctx.Snapshot
+	switch {
+	case d.upsert != nil:
+		return d.table.Upsert(snapshot, row, d.arbiters, txn.ForNoKeyUpdate)
+	case len(d.arbiters) > 0:
+		return d.table.Upsert(snapshot, row, d.arbiters, 0)
+	}
+	id, err := d.table.Insert(snapshot, row)
+	return id, nil, storage.Inserted, err
+}
+
+func (d *modifier) loadOld(row storage.Row) {
+	d.layout.Unpack(row, d.old)
+	d.m.store(d.node.Columns, d.old)
+}
+
+func (d *modifier) lockAndChange() error {
+	if d.table == nil {
+		d.m.load(d.old, d.node.Columns)
+		return d.changeAndRestore()
+	}
+	mode, verb := txn.ForNoKeyUpdate, "updated"
+	if d.node.Event == schema.Delete {
+		mode, verb = txn.ForUpdate, "deleted"
+	}
+	row, outcome, err := d.table.Lock(d.m.ctx.Snapshot, d.rowID(), mode, storage.Wait)
+	switch {
+	case err != nil:
+		return err
+	case outcome == storage.Unchanged:
+		d.loadOld(row)
+		return d.changeAndRestore()
+	case outcome == storage.Changed:
+		return d.recheck.run(func() { d.loadOld(row) }, d.change)
+	case outcome == storage.LaterCommand:
+		return pgerr.New(pgerr.TriggeredDataChangeViolation, "tuple to be %s was already modified by an operation triggered by the current command", verb).
+			WithHint("Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.")
+	}
+	return nil // gone, or joined to an earlier row too
+}
+
+// changeAndRestore puts the old row back in the slots, where a join may still be using it.
+func (d *modifier) changeAndRestore() error {
+	err := d.change()
+	d.m.store(d.node.Columns, d.old)
+	return err
+}
+
+func (d *modifier) update(w *writer) error {
+	if proceed, err := w.build(d.old); !proceed {
+		return err
+	}
+	if d.table == nil {
+		return d.next()
+	}
+	if err := d.table.Update(d.m.ctx.Snapshot, d.rowID(), w.pack()); err != nil {
+		return err
+	}
+	return w.written(d.rowID(), d.old)
+}
+
+func (d *modifier) delete() error {
+	if watcher := d.own.watcher; watcher != nil {
+		if proceed, err := watcher.BeforeRow(d.old, nil); err != nil || !proceed {
+			return err
+		}
+	}
+	if d.table == nil {
+		return d.next()
+	}
+	if err := cmp.Or(d.own.view(), d.table.Delete(d.m.ctx.Snapshot, d.rowID())); err != nil {
+		return err
+	}
+	return d.own.written(d.rowID(), d.old)
+}

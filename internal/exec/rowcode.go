@@ -1,0 +1,73 @@
+package exec
+
+import (
+	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/storage"
+)
+
+// RowCode evaluates stored expressions outside any statement, on one goroutine at a time.
+type RowCode struct {
+	m       *machine
+	columns [][]expr.Slot
+	codes   []expr.Code
+}
+
+// CompileRow compiles stored expressions that all have the same site, to run in calls.
+func CompileRow(env *planner.Env, calls *fn.Env, site planner.ExprSite, sqls ...schema.SQL) (*RowCode, error) {
+	bound, err := planner.BindRowExprs(env, site, sqls...)
+	if err != nil {
+		return nil, err
+	}
+	m := newMachine(&execution{stmt: &plan.Statement{Slots: bound.Slots}})
+	m.code.Use(calls)
+	return &RowCode{m: m, columns: bound.Columns, codes: m.code.CompileAll(bound.Exprs)}, nil
+}
+
+// Load sets the row that the expressions read, or a trigger's OLD and NEW. A nil row is all NULL.
+func (c *RowCode) Load(rows ...[]types.Value) {
+	for i, row := range rows {
+		if row == nil {
+			c.m.setNull(c.columns[i])
+		} else {
+			c.m.store(c.columns[i], row)
+		}
+	}
+}
+
+// Eval computes expression i.
+func (c *RowCode) Eval(i int) (types.Value, error) { return c.codes[i].Eval() }
+
+// CompileKey compiles the keys and the predicate of an index, for storage.
+func CompileKey(env *planner.Env, calls *fn.Env, index *schema.Index) (storage.KeyFunc, error) {
+	table := env.Catalog.Table(index.Table)
+	var sqls []schema.SQL
+	for _, key := range index.Keys {
+		if key.Column >= 0 {
+			key.Expr.Text = types.QuoteIdent(table.Columns[key.Column].Name)
+		}
+		sqls = append(sqls, key.Expr)
+	}
+	if index.Predicate.Text != "" {
+		sqls = append(sqls, index.Predicate)
+	}
+	c, err := CompileRow(env, calls, planner.ExprSite{Usage: planner.UseIndex, Table: table}, sqls...)
+	if err != nil {
+		return nil, err
+	}
+	decoder := c.m.decoder(c.columns[0], expr.SlotsOf(c.columns[0]...))
+	keyCodes, predicate := c.codes[:len(index.Keys)], c.codes[len(index.Keys):]
+	return func(row storage.Row, keys []types.Value) (bool, error) {
+		decoder.Decode(row, c.m.slots)
+		for _, code := range predicate {
+			if v, err := code.Eval(); !v.Bool() {
+				return false, err
+			}
+		}
+		return true, expr.EvalAll(keys, keyCodes)
+	}, nil
+}

@@ -1,0 +1,168 @@
+package exec
+
+import (
+	"strings"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/storage"
+)
+
+// A writer builds and checks the rows of one kind of change, and tells its watcher.
+type writer struct {
+	*modifier
+	event   schema.Event
+	write   *plan.Write
+	watcher Watcher
+
+	prepare, generate, view step
+	values                  []columnCode
+	checks                  []expr.Code
+	notNull                 []int
+
+	row    []types.Value // nil for a delete
+	packed storage.Row
+}
+
+type columnCode struct {
+	position int
+	expr.Code
+}
+
+func (d *modifier) newWriter(event schema.Event, write *plan.Write) *writer {
+	m := d.m
+	w := &writer{modifier: d, event: event, write: write, view: m.assigner(d.node.View)}
+	if write == nil {
+		w.write = &plan.Write{}
+		return w
+	}
+	w.prepare, w.generate, w.row = m.assigner(write.Prepare), m.assigner(write.Generated), make([]types.Value, len(write.Values))
+	for i, e := range write.Values {
+		if e != nil {
+			w.values = append(w.values, columnCode{i, m.code.Compile(e)})
+		}
+	}
+	for i, column := range d.node.Table.Live() {
+		if column.NotNull {
+			w.notNull = append(w.notNull, i)
+		}
+	}
+	for _, check := range write.Checks {
+		w.checks = append(w.checks, m.code.Compile(check.Cond))
+	}
+	return w
+}
+
+func (w *writer) begin() (err error) {
+	if w.watcher, err = w.m.ctx.Host.Watch(w.node.Table, w.event, w.write.Assigned); w.watcher == nil {
+		return err
+	}
+	return w.watcher.BeforeStatement()
+}
+
+// end is given the statement's outcome so far.
+func (w *writer) end(err error) error {
+	if w.watcher != nil && err == nil {
+		err = w.watcher.AfterStatement()
+	}
+	if w.watcher = nil; cap(w.packed) > reserveBytes {
+		w.packed = nil
+	}
+	return err
+}
+
+// build computes the new row, into row and into the target's slots, and checks it.
+func (w *writer) build(old []types.Value) (proceed bool, err error) {
+	m, columns := w.m, w.node.Columns
+	if err := w.prepare(); err != nil {
+		return false, err
+	}
+	copy(w.row, old)
+	for _, v := range w.values {
+		if w.row[v.position], err = v.Eval(); err != nil {
+			return false, err
+		}
+	}
+	if w.watcher != nil {
+		if proceed, err := w.watcher.BeforeRow(old, w.row); err != nil || !proceed {
+			return false, err
+		}
+	}
+	m.store(columns, w.row)
+	if len(w.write.Generated) > 0 {
+		if err := w.generate(); err != nil {
+			return false, err
+		}
+		m.load(w.row, columns)
+	}
+	if err = w.view(); err == nil {
+		err = w.check()
+	}
+	return err == nil, err
+}
+
+func (w *writer) check() error {
+	table := w.node.Table
+	for _, i := range w.notNull {
+		if w.row[i].IsNull() {
+			err := w.violation(pgerr.NotNullViolation, `null value in column "%s" of relation "%s" violates not-null constraint`, table.Columns[i].Name, table.Name)
+			err.Column = table.Columns[i].Name
+			return err
+		}
+	}
+	for i, code := range w.checks {
+		holds, err := code.Eval()
+		switch check := w.write.Checks[i]; {
+		case err != nil:
+			return err
+		case check.View && !holds.Bool():
+			return w.violation(pgerr.WithCheckOptionViolation, `new row violates check option for view "%s"`, check.Name)
+		case !holds.Bool() && !holds.IsNull():
+			err := w.violation(pgerr.CheckViolation, `new row for relation "%s" violates check constraint "%s"`, table.Name, check.Name)
+			err.Constraint = check.Name
+			return err
+		}
+	}
+	return nil
+}
+
+// maxShownBytes is how much of each value an error's detail shows.
+const maxShownBytes = 64
+
+func (w *writer) violation(code pgerr.Code, format string, args ...any) *pgerr.Error {
+	var shown []string
+	for i := range w.node.Table.Live() {
+		text := "null"
+		if v := w.row[i]; !v.IsNull() {
+			text = string(w.m.stmt.Slots[w.node.Columns[i]].Type.AppendText(nil, &w.m.ctx.Env.Env, v))
+		}
+		if len(text) > maxShownBytes {
+			text = strings.ToValidUTF8(text[:maxShownBytes], "") + "..."
+		}
+		shown = append(shown, text)
+	}
+	err := pgerr.New(code, format, args...).WithDetail("Failing row contains (%s).", strings.Join(shown, ", "))
+	if ns := w.m.ctx.Tx.Catalog().Namespace(w.node.Table.Namespace); ns != nil {
+		err.Schema = ns.Name
+	}
+	err.Table = w.node.Table.Name
+	return err
+}
+
+func (w *writer) pack() storage.Row {
+	w.packed = w.layout.Pack(w.packed, w.row)
+	return w.packed
+}
+
+// written hands on a row that has been stored or deleted.
+func (w *writer) written(id storage.RowID, old []types.Value) error {
+	if w.watcher != nil {
+		if err := w.watcher.AfterRow(id, old, w.row); err != nil {
+			return err
+		}
+	}
+	return w.next()
+}

@@ -1,0 +1,208 @@
+package planner
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/parser"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// funcCall binds a call within an expression. A call that an operator must
+// compute joins its level, and leaves a slot in its place.
+func (b *binder) funcCall(n *pg.FuncCall, s *scope) *expr.Expr {
+	e := b.call(n, s)
+	switch {
+	case n.Over != nil:
+		return b.windowCall(n, e, s)
+	case e.Op == expr.Call && e.Func.Window:
+		panic(failAt(n.Location, pgerr.WrongObjectType, "window function %s requires an OVER clause", e.Func.Name))
+	case e.Op == expr.Call && e.Func.Aggregate != nil:
+		return b.aggregateCall(n, e, s)
+	}
+	refuseAggregateSyntax(n)
+	if e.Op == expr.Call && e.Func.Set != nil {
+		return b.setCall(e, s)
+	}
+	return e
+}
+
+func refuseAggregateSyntax(n *pg.FuncCall) {
+	name, what := strings.Join(names(n.Funcname), "."), ""
+	switch {
+	case n.AggStar:
+		what = name + "(*)"
+	case n.AggDistinct:
+		what = "DISTINCT"
+	case n.AggWithinGroup:
+		what = "WITHIN GROUP"
+	case len(n.AggOrder) > 0:
+		what = "ORDER BY"
+	case n.AggFilter != nil:
+		what = "FILTER"
+	default:
+		return
+	}
+	panic(failAt(n.Location, pgerr.WrongObjectType, "%s specified, but %s is not an aggregate function", what, name))
+}
+
+// call resolves a call and converts its arguments.
+func (b *binder) call(n *pg.FuncCall, s *scope) *expr.Expr {
+	schemaName, name := b.qualifiedName(n.Funcname, n.Location)
+	args, argNames := b.arguments(n, s)
+	if len(args) == 1 && argNames == nil {
+		if e := b.specialCall(n, args[0]); e != nil {
+			return e
+		}
+	}
+	candidates := b.functions(schemaName, name)
+	site := fn.Site{Name: strings.Join(names(n.Funcname), "."), Args: typesOf(args), ArgNames: argNames, Variadic: n.FuncVariadic}
+	e := b.apply(candidates, site, args, n.Location)
+	if n.Funcformat == pg.CoercionForm_COERCE_SQL_SYNTAX && e.Form == expr.Plain {
+		e.Form = expr.Keywords
+	}
+	if b.defining != nil {
+		b.useFunction(n, e.Func)
+	}
+	return e
+}
+
+func (b *binder) arguments(n *pg.FuncCall, s *scope) (args []*expr.Expr, argNames []string) {
+	for i, arg := range n.Args {
+		if named := arg.GetNamedArgExpr(); named != nil {
+			if slices.Contains(argNames, named.Name) {
+				panic(failAt(named.Location, pgerr.SyntaxError, `argument name "%s" used more than once`, named.Name))
+			}
+			if argNames == nil {
+				argNames = make([]string, len(n.Args))
+			}
+			argNames[i], arg = named.Name, named.Arg
+		}
+		args = append(args, b.expr(arg, s))
+		if argNames != nil && argNames[i] == "" {
+			panic(failAt(args[i].Pos, pgerr.SyntaxError, "positional argument cannot follow named argument"))
+		}
+	}
+	if n.AggWithinGroup {
+		for _, key := range n.AggOrder {
+			args = append(args, b.expr(key.GetSortBy().Node, s))
+		}
+	}
+	return args, argNames
+}
+
+// specialCall binds pg_typeof, and a type's name used as a function. Otherwise it returns nil.
+func (b *binder) specialCall(n *pg.FuncCall, arg *expr.Expr) *expr.Expr {
+	schemaName, name := b.qualifiedName(n.Funcname, n.Location)
+	if name == "pg_typeof" && (schemaName == "" || schemaName == "pg_catalog") {
+		return expr.NewConst(types.Regtype, types.NewInt(int64(arg.Type.OID))).At(n.Location)
+	}
+	t := b.env.Catalog.FindType(b.searchPath(schemaName), schemaName, name)
+	exact := func(f *fn.Func) bool { return len(f.Args) == 1 && f.Args[0].OID == arg.Type.OID }
+	if t == nil || !b.env.Funcs.IsCastCall(arg.Type, t) || slices.ContainsFunc(b.functions(schemaName, name), exact) {
+		return nil
+	}
+	return b.convert(arg, t, types.NoMod, fn.Explicit)
+}
+
+// builtin calls a function of pg_catalog.
+func (b *binder) builtin(name string, pos int32, args ...*expr.Expr) *expr.Expr {
+	return b.apply(b.env.Funcs.Functions(name), fn.Site{Name: name, Args: typesOf(args)}, args, pos)
+}
+
+func (b *binder) apply(candidates []*fn.Func, site fn.Site, args []*expr.Expr, pos int32) *expr.Expr {
+	match, err := fn.Resolve(candidates, site, b.env.Funcs)
+	check(err, pos)
+	f := match.Func
+	e := &expr.Expr{Op: expr.Call, Func: f, Type: match.Result, Mod: types.NoMod, Pos: pos, Args: make([]*expr.Expr, len(f.Args))}
+	if len(match.Columns) > 1 {
+		e.Type = types.RecordOf(match.Columns)
+	}
+	last := len(f.Args) - 1
+	var rest []*expr.Expr
+	for i, arg := range args {
+		arg = b.untyped(b.argument(b.settleFor(arg, match.Args[i]), match.Args[i]))
+		if f.Variadic && !site.Variadic && match.Positions[i] >= last {
+			rest = append(rest, arg)
+		} else {
+			e.Args[match.Positions[i]] = arg
+		}
+	}
+	if match.Packed != nil {
+		e.Args[last] = expr.New(expr.Array, match.Packed, rest...)
+	} else if len(rest) > 0 {
+		e.Args = append(e.Args[:last], rest...)
+	}
+	if f.Variadic && (site.Variadic || match.Packed != nil) {
+		e.Form = expr.Variadic
+	}
+	for i, arg := range e.Args {
+		if arg == nil {
+			value := b.storedExpr(schema.SQL{Text: f.Defaults[i-(len(f.Args)-f.Optional)]}, (&scope{}).enter())
+			e.Args[i] = b.coerce(value, match.Params[i], "DEFAULT")
+		}
+	}
+	return e
+}
+
+// settleFor settles a row constructor, unless its conversion to t will type its fields.
+func (b *binder) settleFor(e *expr.Expr, t *types.Type) *expr.Expr {
+	if t.Underlying().Kind == types.KindComposite && t.OID != types.Record.OID {
+		return e
+	}
+	return b.settle(e)
+}
+
+// storedExpr binds an expression from the catalog.
+func (b *binder) storedExpr(sql schema.SQL, s *scope) (e *expr.Expr) {
+	b.stored(func() {
+		n, err := parser.ParseExpr(sql.Text)
+		check(err, nowhere)
+		e = b.expr(n, s)
+	})
+	return e.At(nowhere)
+}
+
+// setCall moves a call of a set-returning function out of its expression.
+func (b *binder) setCall(e *expr.Expr, s *scope) *expr.Expr {
+	l := s.level
+	if s.clause == functionClause {
+		panic(failAt(e.Pos, pgerr.FeatureNotSupported, "set-returning functions must appear at top level of FROM"))
+	} else if !s.clause.sets {
+		panic(failAt(e.Pos, pgerr.FeatureNotSupported, "set-returning functions are not allowed in %s", s.clause.name))
+	}
+	round, reads := 0, expr.Reads(e)
+	for i, calls := range l.sets {
+		for _, call := range calls {
+			if expr.Equal(call.Expr, e) {
+				return b.ref(call.Columns[0]).At(e.Pos)
+			}
+			if reads.Has(call.Columns[0]) {
+				round = i + 1
+			}
+		}
+	}
+	if round == len(l.sets) {
+		l.sets = append(l.sets, nil)
+	}
+	slot := b.newItem(e).Slot
+	l.sets[round] = append(l.sets[round], plan.SetCall{Expr: e, Columns: []expr.Slot{slot}})
+	l.setSlots.Add(slot)
+	return b.ref(slot).At(e.Pos)
+}
+
+// expandSets puts the level's set-returning calls above input, and is done with them.
+func (l *level) expandSets(input plan.Node) plan.Node {
+	for _, calls := range l.sets {
+		input = &plan.Join{Fixed: true, Left: input, Right: &plan.FunctionScan{Calls: calls}}
+	}
+	l.sets = nil
+	return input
+}

@@ -1,0 +1,217 @@
+package planner
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// convert returns e as a value of type to, or nil if the context allows no such cast.
+func (b *binder) convert(e *expr.Expr, to *types.Type, mod int32, context fn.Context) *expr.Expr {
+	switch {
+	case e.Type.OID == to.OID:
+		return fit(e, mod, context)
+	case to == types.Any || to.IsPolymorphic():
+		if e.Op == expr.Param {
+			return e
+		}
+		return b.known(e)
+	case e.Type == types.Unknown && e.Op == expr.Param:
+		return fit(b.typedParam(e, to), mod, context)
+	case to.Kind == types.KindDomain:
+		if e = b.convert(e, to.Base, to.BaseMod, context); e == nil {
+			return nil
+		}
+		return b.constrain(e, to, context)
+	case e.Type == types.Unknown && e.Op == expr.Const && !hasDomainInside(to):
+		return fit(b.typedConstant(e, to, mod), mod, context)
+	case e.Type == types.Unknown && e.Op == expr.Const:
+		return b.constrainInside(b.typedConstant(e, to, mod))
+	case e.Type.OID == types.Record.OID && to.Kind == types.KindComposite:
+		return b.convertRecord(e, to, context)
+	}
+	cast, ok := b.env.Funcs.FindCast(e.Type, to, context)
+	if !ok {
+		return nil
+	}
+	converted := castNode(expr.Relabel, e, to, context)
+	switch cast.Method {
+	case fn.Relabel:
+		if to == types.Record {
+			return e
+		}
+	case fn.ByFunc:
+		converted.Op, converted.Func = expr.Call, cast.Func
+		if len(cast.Func.Args) == 2 { // the cast takes the modifier too
+			converted.Args = append(converted.Args, expr.NewConst(types.Int4, types.NewInt(int64(mod))))
+		}
+	case fn.ByText:
+		converted.Op = expr.ViaText
+		converted = b.constrainInside(converted)
+	case fn.ByElement:
+		element := expr.NewOperand(expr.ArrayElement, e.Type.Underlying().Elem, types.NoMod)
+		converted.Op, converted.Mod = expr.MapArray, mod
+		converted.Args = append(converted.Args, b.convert(element, to.Elem, mod, context))
+	}
+	return fit(converted, mod, context)
+}
+
+func castNode(op expr.Op, e *expr.Expr, to *types.Type, context fn.Context) *expr.Expr {
+	cast := expr.New(op, to, e)
+	if cast.Form = expr.Implicit; context == fn.Explicit {
+		cast.Form = expr.Explicit
+	}
+	return cast
+}
+
+// fit applies a type modifier.
+func fit(e *expr.Expr, mod int32, context fn.Context) *expr.Expr {
+	t := e.Type
+	if mod == types.NoMod || mod == e.Mod || t.Kind == types.KindDomain {
+		return e
+	}
+	fitted := castNode(expr.Fit, e, t, context)
+	fitted.Mod = mod
+	if t.Kind == types.KindArray {
+		fitted.Op = expr.MapArray
+		fitted.Args = append(fitted.Args, fit(expr.NewOperand(expr.ArrayElement, t.Elem, types.NoMod), mod, context))
+	} else if t.Fit == nil {
+		return e
+	}
+	if e.Form == expr.Explicit && e.Mod == types.NoMod && context == fn.Explicit {
+		inner := *e
+		inner.Form = expr.Implicit // so that the two steps print as one cast
+		fitted.Args[0] = &inner
+	}
+	return fitted
+}
+
+// constrain makes e, which has the base type of a domain, a value of the domain.
+func (b *binder) constrain(e *expr.Expr, t *types.Type, context fn.Context) *expr.Expr {
+	result := castNode(expr.Constrain, e, t, context)
+	domain := b.env.Catalog.Domain(t.OID)
+	value := expr.NewOperand(expr.DomainValue, t.Base, t.BaseMod)
+	if domain.NotNull {
+		notNull := expr.New(expr.Not, types.Bool, expr.New(expr.IsNull, types.Bool, value))
+		result.Args = append(result.Args, expr.New(expr.Check, types.Bool, notNull))
+	}
+	for _, c := range domain.Checks {
+		test := expr.New(expr.Check, types.Bool, b.storedExpr(c.Expr, &scope{level: &level{}, value: value}))
+		test.Name = c.Name
+		result.Args = append(result.Args, test)
+	}
+	if len(result.Args) == 1 {
+		result.Op = expr.Relabel
+	}
+	return result
+}
+
+func hasDomainInside(t *types.Type) bool {
+	return t.Kind == types.KindArray && t.Elem.Kind == types.KindDomain
+}
+
+// constrainInside checks the elements of an array of a domain that was read from text.
+func (b *binder) constrainInside(e *expr.Expr) *expr.Expr {
+	if !hasDomainInside(e.Type) {
+		return e
+	}
+	element := expr.NewOperand(expr.ArrayElement, e.Type.Elem.Underlying(), types.NoMod)
+	mapped := castNode(expr.MapArray, e, e.Type, fn.Implicit)
+	mapped.Args = append(mapped.Args, b.convert(element, e.Type.Elem, types.NoMod, fn.Assignment))
+	return mapped
+}
+
+func (b *binder) convertRecord(e *expr.Expr, to *types.Type, context fn.Context) *expr.Expr {
+	if e.Op != expr.Row {
+		return castNode(expr.ViaText, e, to, context)
+	}
+	cannot := failAt(e.Pos, pgerr.CannotCoerce, "cannot cast type record to %s", b.typeName(to))
+	if len(e.Args) < len(to.Fields) {
+		panic(cannot.detail("Input has too few columns."))
+	} else if len(e.Args) > len(to.Fields) {
+		panic(cannot.detail("Input has too many columns."))
+	}
+	row := expr.New(expr.Row, to, slices.Clone(e.Args)...).At(e.Pos)
+	for i, f := range to.Fields {
+		if row.Args[i] = b.convert(e.Args[i], f.Type, f.Mod, context); row.Args[i] == nil {
+			panic(cannot.detail("Cannot cast type %s to %s in column %d.", b.typeName(e.Args[i].Type), b.typeName(f.Type), i+1))
+		}
+	}
+	return row
+}
+
+// known makes text of what has no type yet.
+func (b *binder) known(e *expr.Expr) *expr.Expr {
+	if e.Type == types.Unknown {
+		return b.convert(e, types.Text, types.NoMod, fn.Implicit)
+	}
+	return e
+}
+
+// coerce converts e for a construct that needs type t.
+func (b *binder) coerce(e *expr.Expr, t *types.Type, construct string) *expr.Expr {
+	converted := b.convert(e, t, types.NoMod, fn.Assignment)
+	if converted == nil {
+		panic(failAt(e.Pos, pgerr.DatatypeMismatch, "argument of %s must be type %s, not type %s",
+			construct, b.typeName(t), b.typeName(e.Type)))
+	}
+	return converted
+}
+
+// condition binds a boolean expression, which may be absent.
+func (b *binder) condition(n *pg.Node, s *scope, construct string) *expr.Expr {
+	if n == nil {
+		return nil
+	}
+	return b.coerce(b.expr(n, s), types.Bool, construct)
+}
+
+func typesOf(exprs []*expr.Expr) []*types.Type {
+	return mapSlice(exprs, func(e *expr.Expr) *types.Type { return e.Type })
+}
+
+// unify converts exprs, in place, to the type that they have in common, and returns it.
+func (b *binder) unify(construct string, exprs []*expr.Expr) (*types.Type, int32) {
+	t, err := b.env.Funcs.CommonType(construct, typesOf(exprs))
+	check(err, exprs[len(exprs)-1].Pos)
+	mod := exprs[0].Mod
+	for i, e := range exprs {
+		if exprs[i] = b.convert(e, t, types.NoMod, fn.Implicit); exprs[i] == nil {
+			panic(failAt(e.Pos, pgerr.CannotCoerce, "%s could not convert type %s to %s", construct, b.typeName(e.Type), b.typeName(t)))
+		}
+		if exprs[i].Mod != mod {
+			mod = types.NoMod
+		}
+	}
+	if t.OID == types.Record.OID {
+		t = exprs[0].Type
+	}
+	return t, mod
+}
+
+func (b *binder) typeCast(n *pg.TypeCast, s *scope) *expr.Expr {
+	t, mod := b.resolveType(n.TypeName)
+	var e *expr.Expr
+	if array := n.Arg.GetAArrayExpr(); array != nil && t.Underlying().Kind == types.KindArray {
+		e = b.array(array, s, t.Underlying(), mod)
+	} else {
+		e = b.expr(n.Arg, s)
+	}
+	return b.cast(e, t, mod, n.Location)
+}
+
+func (b *binder) cast(e *expr.Expr, t *types.Type, mod int32, pos int32) *expr.Expr {
+	converted := b.convert(e, t, mod, fn.Explicit)
+	if converted == nil {
+		panic(failAt(pos, pgerr.CannotCoerce, "cannot cast type %s to %s", b.typeName(e.Type), b.typeName(t)))
+	}
+	if converted.Mod != mod && t.Kind != types.KindDomain && mod == types.NoMod {
+		return castNode(expr.Relabel, converted, t, fn.Explicit)
+	}
+	return converted
+}

@@ -1,0 +1,182 @@
+package planner
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/parser"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// An insertSource supplies the values of an INSERT.
+type insertSource struct {
+	node plan.Node
+	// rows has the expressions of each column, one for each row that is written out.
+	rows [][]*expr.Expr
+	// column makes the source produce column i as type t, given how to convert one expression.
+	column func(i int, t *types.Type, mod int32, convert func(*expr.Expr) *expr.Expr) *expr.Expr
+}
+
+func (b *binder) insert(n *pg.InsertStmt, outer *scope) *query {
+	s := b.with(n.WithClause, outer).enter()
+	t := b.target(n.Relation, schema.Insert, s)
+	columns := b.insertColumns(t, mapSlice(n.Cols, (*pg.Node).GetResTarget))
+	source := b.insertSource(n.SelectStmt.GetSelectStmt(), s, outer.top && b.constantRows)
+	first := source.rows[0]
+	if len(first) > len(columns) {
+		panic(failAt(first[len(columns)].Pos, pgerr.SyntaxError, "INSERT has more expressions than target columns"))
+	} else if len(first) < len(n.Cols) {
+		panic(failAt(columns[len(first)].Location, pgerr.SyntaxError, "INSERT has more target columns than expressions"))
+	}
+	w := b.newWrite(t)
+	t.node.Input, t.node.Write = source.node, w
+	for i, set := range columns[:len(first)] {
+		position := b.position(t, set.Name, set.Location)
+		c := &t.node.Table.Columns[position]
+		if c.Identity != 0 && n.Override == pg.OverridingKind_OVERRIDING_USER_VALUE {
+			continue
+		}
+		explicit := slices.ContainsFunc(source.rows, func(row []*expr.Expr) bool { return row[i].Op != expr.Default })
+		if explicit && (c.Identity == 0 || n.Override != pg.OverridingKind_OVERRIDING_SYSTEM_VALUE) {
+			refuseValue(c, schema.Insert)
+		}
+		old := w.Values[position]
+		if old == nil {
+			old = expr.NewConst(b.ref(t.node.Columns[position]).Type, types.Null)
+			old.Mod = c.Type.Mod
+		}
+		var fallback *expr.Expr
+		w.Values[position] = b.assign(old, set.Indirection, s, func(to *types.Type, mod int32) *expr.Expr {
+			return source.column(i, to, mod, func(e *expr.Expr) *expr.Expr {
+				if e.Op != expr.Default {
+					return b.assigned(e, set.Name, to, mod, "expression")
+				}
+				if refuseDefaultPart(set, e); fallback == nil {
+					fallback = b.defaultOf(t, position)
+				}
+				return fallback
+			})
+		})
+	}
+	b.fillDefaults(t)
+	s = s.seeing(t.named)
+	if n.OnConflictClause != nil {
+		t.node.OnConflict = b.onConflict(n.OnConflictClause, t, s)
+	}
+	return b.returning(t, &n.ReturningList, s)
+}
+
+func (b *binder) fillDefaults(t *target) {
+	for i := range t.node.Table.Live() {
+		if t.node.Write.Values[i] == nil {
+			t.node.Write.Values[i] = b.defaultOf(t, i)
+		}
+	}
+}
+
+// insertColumns checks a column list, or makes the one that its absence means.
+func (b *binder) insertColumns(t *target, list []*pg.ResTarget) []*pg.ResTarget {
+	if len(list) == 0 {
+		return mapSlice(t.named.columns, func(c column) *pg.ResTarget { return &pg.ResTarget{Name: c.name, Location: nowhere} })
+	}
+	whole := map[string]bool{}
+	for _, set := range list {
+		b.columnOf(t.named.table, set.Name, set.Location)
+		if wasWhole, seen := whole[set.Name]; seen && (wasWhole || len(set.Indirection) == 0) {
+			panic(failAt(set.Location, pgerr.DuplicateColumn, `column "%s" specified more than once`, set.Name))
+		}
+		whole[set.Name] = len(set.Indirection) == 0
+	}
+	return list
+}
+
+func (b *binder) insertSource(n *pg.SelectStmt, s *scope, constantRows bool) insertSource {
+	oneRow := func(node plan.Node, row []*expr.Expr) insertSource {
+		return insertSource{node, [][]*expr.Expr{row}, func(i int, _ *types.Type, _ int32, convert func(*expr.Expr) *expr.Expr) *expr.Expr {
+			return convert(row[i])
+		}}
+	}
+	switch {
+	case n == nil:
+		return oneRow(plan.OneRow(), nil)
+	case len(n.ValuesLists) == 0 || n.SortClause != nil || n.LimitCount != nil || n.LimitOffset != nil || n.WithClause != nil:
+		q := b.query(n, s)
+		return oneRow(q.node, q.exprs())
+	case constantRows:
+		return b.constantSource(b.exprs(n.ValuesLists[0].GetList().Items, s))
+	case len(n.ValuesLists) == 1:
+		row := b.expandList(n.ValuesLists[0].GetList().Items, s.in(singleRowClause), b.valueOrDefault)
+		return oneRow(s.level.expandSets(plan.OneRow()), row)
+	}
+	rows := b.valueRows(n.ValuesLists, s.in(valuesClause), b.valueOrDefault)
+	node := &plan.Values{Lists: make([][]*expr.Expr, len(rows))}
+	return insertSource{node, rows, func(i int, t *types.Type, mod int32, convert func(*expr.Expr) *expr.Expr) *expr.Expr {
+		for j, row := range rows {
+			node.Lists[j] = append(node.Lists[j], convert(row[i]))
+		}
+		slot := b.newColumn("*VALUES*", "column", t, mod)
+		node.Columns = append(node.Columns, slot)
+		return b.ref(slot)
+	}}
+}
+
+// constantSource prepares for rows of literals that come with each execution.
+func (b *binder) constantSource(first []*expr.Expr) insertSource {
+	node := &plan.Feed{Columns: make([]expr.Slot, len(first)), Conversions: make([]map[parser.Class]plan.Conversion, len(first))}
+	return insertSource{node, [][]*expr.Expr{first}, func(i int, t *types.Type, mod int32, convert func(*expr.Expr) *expr.Expr) *expr.Expr {
+		node.Columns[i], node.Conversions[i] = b.newColumn("*VALUES*", "column", t, mod), map[parser.Class]plan.Conversion{}
+		for class, from := range map[parser.Class]*types.Type{
+			parser.Int4: types.Int4, parser.Int8: types.Int8, parser.Numeric: types.Numeric, parser.Bool: types.Bool,
+			parser.String: t.Underlying(), parser.Null: t.Underlying(),
+		} {
+			c := plan.Conversion{From: from}
+			c.Err = attempt(func() { c.Expr = convert(b.constrainInside(expr.NewColumn(node.Columns[i], from, types.NoMod))) })
+			node.Conversions[i][class] = c
+		}
+		return b.ref(node.Columns[i])
+	}}
+}
+
+func (b *binder) copyFrom(n *pg.CopyStmt) *query {
+	s := (&scope{}).enter()
+	if table := b.findTable(n.Relation); table.Kind == schema.KindView && !hasInsteadOf(table, schema.Insert) {
+		panic(failAt(nowhere, pgerr.WrongObjectType, `cannot copy to view "%s"`, table.Name).
+			hint("To enable copying to a view, provide an INSTEAD OF INSERT trigger."))
+	}
+	t := b.target(n.Relation, schema.Insert, s)
+	t.node.Write = b.newWrite(t)
+	feed, values := &plan.Feed{}, t.node.Write.Values
+	for _, set := range b.insertColumns(t, mapSlice(names(n.Attlist), func(name string) *pg.ResTarget {
+		return &pg.ResTarget{Name: name, Location: nowhere}
+	})) {
+		position := b.position(t, set.Name, nowhere)
+		if generated := t.node.Table.Columns[position].Generated.Text != ""; generated && len(n.Attlist) > 0 {
+			panic(failAt(nowhere, pgerr.InvalidColumnReference, `column "%s" is a generated column`, set.Name).
+				detail("Generated columns cannot be used in COPY."))
+		} else if generated {
+			continue
+		}
+		stored := b.ref(t.node.Columns[position])
+		slot := b.newColumn("", set.Name, stored.Type.Underlying(), types.NoMod)
+		feed.Columns, b.stmt.Feed = append(feed.Columns, slot), append(b.stmt.Feed, b.stmt.Slots[slot].Column)
+		values[position] = b.assigned(b.constrainInside(b.ref(slot)), set.Name, stored.Type, stored.Mod, "expression")
+	}
+	b.fillDefaults(t)
+	t.node.Input = feed
+	if n.WhereClause != nil {
+		row, project := &relation{name: t.named.name}, &plan.Project{Input: feed}
+		for i, c := range t.node.Table.Live() {
+			item := b.newItem(values[i])
+			project.Items, values[i] = append(project.Items, item), b.ref(item.Slot)
+			row.addColumn(c.Name, item.Slot)
+		}
+		where := s.seeing(row).in(clause{name: "COPY FROM WHERE conditions", noSubqueries: true})
+		t.node.Input = filtered(project, b.condition(n.WhereClause, where, "WHERE"))
+	}
+	return &query{node: t.node, command: "INSERT", silent: true}
+}

@@ -1,0 +1,248 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// A matcher finds what conditions say about one key of an index.
+type matcher struct {
+	*optimizer
+	own   expr.Slots // the scan's columns
+	index *plan.Index
+	key   int
+}
+
+// A match is a bound that a condition implies.
+type match struct {
+	*plan.Bound
+	exact bool // and that implies the condition
+}
+
+func exactly(kind plan.BoundKind, op fn.Comparison, values ...*expr.Expr) match {
+	return match{&plan.Bound{Kind: kind, Op: op, Values: values}, true}
+}
+
+var mirrored = map[fn.Comparison]fn.Comparison{fn.Eq: fn.Eq, fn.Lt: fn.Gt, fn.Le: fn.Ge, fn.Gt: fn.Lt, fn.Ge: fn.Le}
+
+// isKey reports whether e computes key i.
+func (m matcher) isKey(e *expr.Expr, i int) bool {
+	key := m.index.KeyExprs[i].Bare()
+	if e = e.Bare(); key.Op != expr.Column && key.Op == e.Op && key.Func == e.Func {
+		expr.Pin(e) // with other constants it might be the key, though now it is not
+	}
+	return expr.Equal(e, key)
+}
+
+// fixed reports whether e has one value for the whole of a scan.
+func (m matcher) fixed(e *expr.Expr) bool { return !expr.Reads(e).Meets(m.own) && !e.Volatile() }
+
+// match returns no Bound if cond says nothing about the key.
+func (m matcher) match(cond *expr.Expr) match {
+	args := cond.Args
+	switch {
+	case cond.Op == expr.And || cond.Op == expr.Or:
+		return m.connective(cond)
+	case cond.Op == expr.Call && cond.Func.Operator && len(args) == 2:
+		if found := m.comparison(cond.Func, args[0], args[1], false); found.Bound != nil {
+			return found
+		}
+		return m.comparison(cond.Func, args[1], args[0], true)
+	case cond.Op == expr.RowCompare:
+		return m.rowComparison(cond)
+	case cond.Op == expr.Subquery:
+		return m.inSubquery(cond)
+	case cond.Op == expr.Any && cond.Func.Comparison == fn.Eq && m.fixed(args[1]):
+		if m.isKey(args[0], m.key) {
+			return exactly(plan.BoundIn, fn.Eq, args[1])
+		}
+		if round := m.widened(args[0]); round != nil {
+			return match{Bound: &plan.Bound{Kind: plan.BoundIn, Values: args[1:], Round: round}}
+		}
+	case (cond.Op == expr.IsNull || cond.Op == expr.IsNotNull) && !expr.IsRow(args[0].Type) && m.isKey(args[0], m.key):
+		if cond.Op == expr.IsNull {
+			return exactly(plan.BoundNull, fn.Eq)
+		}
+		return exactly(plan.BoundNotNull, fn.Ne)
+	case cond.Op == expr.Not && m.isKey(args[0], m.key):
+		return exactly(plan.BoundCompare, fn.Eq, expr.NewBool(false))
+	case cond.Op == expr.Column && m.isKey(cond, m.key):
+		return exactly(plan.BoundCompare, fn.Eq, expr.NewBool(true))
+	}
+	return match{}
+}
+
+func (m matcher) connective(cond *expr.Expr) match {
+	all := match{&plan.Bound{Kind: plan.BoundAll}, true}
+	if cond.Op == expr.Or {
+		all.Kind = plan.BoundEither
+	}
+	for _, arg := range cond.Args {
+		part := m.match(arg)
+		if all.exact = all.exact && part.exact; part.Bound != nil {
+			all.Parts = append(all.Parts, part.Bound)
+		} else if cond.Op == expr.Or {
+			return match{}
+		}
+	}
+	if len(all.Parts) == 0 {
+		return match{}
+	}
+	return all
+}
+
+// comparison matches "key op value", or with mirror "value op key".
+func (m matcher) comparison(op *fn.Func, key, value *expr.Expr, mirror bool) match {
+	test := op.Comparison
+	if test == fn.NotComparison && key.Type.Category == types.CategoryDateTime {
+		test = comparisonNamed(op.Name)
+	}
+	if mirror {
+		test = mirrored[test]
+	}
+	isLike := op.Name == "~~" && !mirror && key.Type == types.Text
+	if (test == fn.NotComparison || test == fn.Ne) && !isLike || !expr.Reads(key).Meets(m.own) || !m.fixed(value) {
+		return match{}
+	}
+	switch {
+	case !m.isKey(key, m.key):
+		if round := m.widened(key); round != nil {
+			return match{Bound: &plan.Bound{Op: test, Values: []*expr.Expr{value}, Round: round}}
+		}
+	case isLike:
+		return match{Bound: &plan.Bound{Kind: plan.BoundPrefix, Values: []*expr.Expr{value}}}
+	case op.Comparison != fn.NotComparison:
+		return exactly(plan.BoundCompare, test, value)
+	case key.Type == types.TimestampTZ, key.Type == types.Date && value.Type == types.Timestamp, value.Type == types.Date:
+		// A timestamp key against a timestamptz is left out: around a change of
+		// the clocks, converting the one does not keep the order of the other.
+		if cast, ok := m.Funcs.FindCast(value.Type, key.Type, fn.Assignment); ok && cast.Func != nil {
+			return match{Bound: &plan.Bound{Op: test, Values: []*expr.Expr{value}, Round: cast.Func}}
+		}
+	}
+	return match{}
+}
+
+func comparisonNamed(symbol string) fn.Comparison {
+	for op := range mirrored {
+		if op.Symbol() == symbol {
+			return op
+		}
+	}
+	return fn.NotComparison
+}
+
+// widened returns the cast back, if e is the key cast to a type that holds all its values exactly.
+func (m matcher) widened(e *expr.Expr) *fn.Func {
+	if e.Op != expr.Call || e.Form != expr.Implicit && e.Form != expr.Explicit || !m.isKey(e.Args[0], m.key) {
+		return nil
+	}
+	from, to := e.Args[0].Type.Underlying(), e.Type
+	small := from == types.Int2 || from == types.Int4
+	if small && (to == types.Float8 || to == types.Int8) || (small || from == types.Int8) && to == types.Numeric {
+		back, _ := m.Funcs.FindCast(to, from, fn.Assignment)
+		return back.Func
+	}
+	return nil
+}
+
+// rowComparison matches as many fields as are, in order, keys that run in one direction.
+func (m matcher) rowComparison(cond *expr.Expr) match {
+	bound := &plan.Bound{Kind: plan.BoundRow, Op: cond.Args[0].Comparison()}
+	keys := m.index.Keys[m.key:]
+	for i := 0; i < len(keys) && 2*i < len(cond.Args); i++ {
+		test := cond.Args[2*i]
+		if test.Comparison() != bound.Op || keys[i].Desc != keys[0].Desc || !m.isKey(test.Args[0], m.key+i) || !m.fixed(test.Args[1]) {
+			break
+		}
+		bound.Values = append(bound.Values, test.Args[1])
+	}
+	if len(bound.Values) == 0 || bound.Op == fn.NotComparison {
+		return match{}
+	}
+	return match{Bound: bound}
+}
+
+// inSubquery matches "key IN (SELECT …)" by gathering the subquery's values first.
+func (m matcher) inSubquery(cond *expr.Expr) match {
+	sub := cond.Sub
+	if sub.Kind != expr.SubAny || sub.Volatile || sub.Outer.Meets(m.own) || cond.Args[0].Comparison() != fn.Eq {
+		return match{}
+	}
+	key, value := cond.Args[0].Args[0], cond.Args[0].Args[1].Bare()
+	if value.Op != expr.Column || value.Type.Array == nil || !m.isKey(key, m.key) {
+		return match{}
+	}
+	list, gather := expr.New(expr.Subquery, value.Type.Array), *sub
+	gather.Kind, list.Sub = expr.SubArray, &gather
+	return exactly(plan.BoundIn, fn.Eq, list)
+}
+
+// points estimates how many single values a bound admits. It is 0 for a range.
+func (o *optimizer) points(b *plan.Bound) float64 {
+	switch b.Kind {
+	case plan.BoundCompare, plan.BoundNull:
+		if b.Op == fn.Eq {
+			return 1
+		}
+	case plan.BoundIn:
+		return max(1, o.listLength(b.Values[0]))
+	case plan.BoundAll:
+		for _, part := range b.Parts {
+			if n := o.points(part); n > 0 {
+				return n
+			}
+		}
+	case plan.BoundEither:
+		total := 0.0
+		for _, part := range b.Parts {
+			n := o.points(part)
+			if n == 0 {
+				return 0
+			}
+			total += n
+		}
+		return total
+	}
+	return 0
+}
+
+// isSingle reports whether a bound can never admit two values.
+func isSingle(b *plan.Bound) bool {
+	return (b.Kind == plan.BoundCompare || b.Kind == plan.BoundNull) && b.Op == fn.Eq ||
+		b.Kind == plan.BoundAll && slices.ContainsFunc(b.Parts, isSingle)
+}
+
+func (o *optimizer) boundSelectivity(b *plan.Bound, key *expr.Expr) float64 {
+	if n := o.points(b); n > 0 && b.Kind != plan.BoundNull {
+		return min(1, n*o.equalitySelectivity(key))
+	}
+	switch b.Kind {
+	case plan.BoundNull, plan.BoundPrefix:
+		return matchSelectivity
+	case plan.BoundNotNull:
+		return 1 - matchSelectivity
+	case plan.BoundAll:
+		below := slices.ContainsFunc(b.Parts, func(p *plan.Bound) bool { return p.Op == fn.Lt || p.Op == fn.Le })
+		above := slices.ContainsFunc(b.Parts, func(p *plan.Bound) bool { return p.Op == fn.Gt || p.Op == fn.Ge })
+		share := 1.0
+		if below && above {
+			share = betweenSelectivity
+		}
+		for _, part := range b.Parts {
+			share = min(share, o.boundSelectivity(part, key))
+		}
+		return share
+	case plan.BoundEither:
+		total := 0.0
+		for _, part := range b.Parts {
+			total += o.boundSelectivity(part, key)
+		}
+		return min(1, total)
+	}
+	return inequalitySelectivity
+}

@@ -1,0 +1,285 @@
+package optimize
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// A folder evaluates what is constant, as eagerly as PostgreSQL does: that
+// decides which statements fail although no row reaches the failing expression.
+//
+// What is computed from lifted constants is lifted in its turn, and computed
+// anew at the start of each execution. Only a constant that makes part of an
+// expression vanish, as in CASE WHEN 1 = 0, is pinned.
+type folder struct {
+	stmt *plan.Statement
+	env  *fn.Env
+	host foldingHost
+	subs map[expr.Relation]bool
+	err  error
+}
+
+func fold(stmt *plan.Statement, env *Env) error {
+	f := &folder{stmt: stmt, subs: map[expr.Relation]bool{}}
+	f.env = &fn.Env{Env: *env.Values, Host: &f.host}
+	f.tree(stmt.Root)
+	for _, c := range stmt.Effects {
+		f.tree(c.Plan)
+	}
+	return f.err
+}
+
+func (f *folder) tree(root plan.Node) {
+	if f.subs[root] {
+		return
+	}
+	f.subs[root] = true
+	plan.Walk(root, func(n plan.Node, parts plan.Parts) {
+		switch n := n.(type) {
+		case *plan.CTEScan:
+			f.tree(n.CTE.Plan)
+		case *plan.Scan:
+			for _, index := range n.Indexes {
+				parts.Exprs = append(parts.Exprs, &index.Where)
+				for i := range index.KeyExprs {
+					parts.Exprs = append(parts.Exprs, &index.KeyExprs[i])
+				}
+			}
+		}
+		for _, e := range parts.Exprs {
+			*e = f.expr(*e)
+		}
+	})
+}
+
+func (f *folder) expr(e *expr.Expr) *expr.Expr {
+	switch {
+	case e == nil || f.err != nil:
+		return e
+	case e.Op == expr.Subquery:
+		f.tree(plan.Of(e.Sub))
+	case e.Op == expr.And || e.Op == expr.Or:
+		return f.connective(e)
+	case e.Op == expr.Case || e.Op == expr.SimpleCase:
+		return f.choice(e)
+	case e.Op == expr.Coalesce:
+		return f.coalesce(e)
+	}
+	if len(e.Args) == 0 && e.Op != expr.Call && e.Op != expr.Array {
+		return e
+	}
+	args := make([]*expr.Expr, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = f.expr(arg)
+	}
+	if !slices.Equal(args, e.Args) {
+		e = e.WithArgs(args...)
+	}
+	if e.Op == expr.Call && (e.Func.Set != nil || e.Func.Aggregate != nil || e.Func.Window) {
+		return e
+	}
+	if i := slices.IndexFunc(args, isNull); i >= 0 && e.Op == expr.Call && !e.Func.OnNull {
+		expr.Pin(args[i])
+		return expr.NewConst(e.Type, types.Null)
+	}
+	if f.err == nil && foldable(e) {
+		return f.evaluate(e)
+	}
+	return simplifyLogic(e)
+}
+
+func isConst(e *expr.Expr) bool { return e.Op == expr.Const }
+func isNull(e *expr.Expr) bool  { return isConst(e) && e.Value.IsNull() }
+
+func foldable(e *expr.Expr) bool {
+	args := e.Args
+	switch {
+	case e.Op == expr.Check || e.Op == expr.Constrain || e.OwnVolatility() != fn.Immutable || callsUser(e):
+		return false
+	case e.Op == expr.MapArray:
+		return isConst(args[0]) && args[1].Volatility() == fn.Immutable &&
+			args[1].Find(func(n *expr.Expr) bool { return n.Op == expr.Constrain }) == nil
+	}
+	return !slices.ContainsFunc(args, func(arg *expr.Expr) bool { return !isConst(arg) })
+}
+
+// callsUser reports whether e itself runs SQL of the user's, which needs a connection.
+func callsUser(e *expr.Expr) bool {
+	return e.Func != nil && e.Func.Namespace != 0 && e.Func.Namespace != schema.CatalogNamespace
+}
+
+func (f *folder) evaluate(e *expr.Expr) *expr.Expr {
+	compiler := expr.NewCompiler(nil)
+	compiler.Use(f.env)
+	f.host = foldingHost{}
+	value, err := compiler.Compile(e).Eval()
+	if err != nil {
+		if !errors.Is(err, errTooCostly) {
+			f.err = err
+		}
+		return e
+	}
+	folded := expr.NewConst(e.Type, value)
+	folded.Mod, folded.Pos = e.Mod, e.Pos
+	if e.Find(func(n *expr.Expr) bool { return n.Lifted != nil }) != nil {
+		folded.Lifted = &expr.Lifted{Derive: e}
+		f.stmt.Constants = append(f.stmt.Constants, folded)
+	}
+	return folded
+}
+
+func (f *folder) connective(e *expr.Expr) *expr.Expr {
+	decisive := e.Op == expr.Or
+	var args []*expr.Expr
+	for _, arg := range e.Args {
+		switch arg = f.expr(arg); {
+		case arg.Op == e.Op:
+			args = append(args, arg.Args...)
+		case !isConst(arg) || isNull(arg):
+			args = append(args, arg)
+		case arg.Value.Bool() == decisive:
+			expr.Pin(arg)
+			return expr.NewBool(decisive)
+		default:
+			expr.Pin(arg)
+		}
+	}
+	switch {
+	case len(args) == 0:
+		return expr.NewBool(!decisive)
+	case len(args) == 1:
+		return args[0]
+	case foldable(e.WithArgs(args...)):
+		return f.evaluate(e.WithArgs(args...))
+	}
+	return e.WithArgs(args...)
+}
+
+func (f *folder) choice(e *expr.Expr) *expr.Expr {
+	var subject *expr.Expr
+	var kept []*expr.Expr
+	op, arms := e.Op, e.Args
+	if op == expr.SimpleCase {
+		if subject, arms = f.expr(arms[0]), arms[1:]; isConst(subject) {
+			op = expr.Case
+		} else {
+			kept, subject = append(kept, subject), nil
+		}
+	}
+	for ; len(arms) > 1; arms = arms[2:] {
+		cond := f.expr(withSubject(arms[0], subject))
+		if !isConst(cond) {
+			kept = append(kept, cond, f.expr(arms[1]))
+			continue
+		}
+		if expr.Pin(cond); cond.Value.Bool() {
+			arms = arms[1:2]
+			break
+		}
+	}
+	otherwise := f.expr(arms[0])
+	if len(kept) < 2 {
+		return otherwise
+	}
+	e = e.WithArgs(append(kept, otherwise)...)
+	e.Op = op
+	return e
+}
+
+// withSubject puts the subject of a CASE, if there is one, into one of its comparisons.
+func withSubject(cond, subject *expr.Expr) *expr.Expr {
+	if subject == nil {
+		return cond
+	}
+	return cond.Replace(func(n *expr.Expr) *expr.Expr {
+		switch {
+		case n.Op == expr.SimpleCase:
+			return n // has a subject of its own
+		case n.Op == expr.Operand && n.Index == expr.CaseSubject:
+			return subject
+		}
+		return nil
+	})
+}
+
+func (f *folder) coalesce(e *expr.Expr) *expr.Expr {
+	var args []*expr.Expr
+	for _, arg := range e.Args {
+		arg = f.expr(arg)
+		if isNull(arg) || isConst(arg) && arg.Lifted != nil && arg.Lifted.Derive != nil && mayBeNull(arg.Lifted.Derive) {
+			expr.Pin(arg)
+		}
+		if !isNull(arg) {
+			if args = append(args, arg); isConst(arg) {
+				break
+			}
+		}
+	}
+	switch len(args) {
+	case 0:
+		return expr.NewConst(e.Type, types.Null)
+	case 1:
+		return args[0]
+	}
+	return e.WithArgs(args...)
+}
+
+// mayBeNull reports whether other literals could make a derived constant NULL. Conversions do not.
+func mayBeNull(derive *expr.Expr) bool {
+	if derive.Form != expr.Implicit {
+		return true
+	}
+	from := derive.Args[0].Lifted
+	return from != nil && from.Derive != nil && mayBeNull(from.Derive)
+}
+
+// simplifyLogic gives the tests of a boolean one spelling each, so that they match.
+func simplifyLogic(e *expr.Expr) *expr.Expr {
+	switch op := e.Comparison(); {
+	case e.Op == expr.Not && e.Args[0].Op == expr.Not:
+		return e.Args[0].Args[0]
+	case e.Op == expr.Not && e.Args[0].Op == expr.IsNull && !expr.IsRow(e.Args[0].Args[0].Type):
+		return expr.New(expr.IsNotNull, types.Bool, e.Args[0].Args[0])
+	case (op == fn.Eq || op == fn.Ne) && e.Args[0].Type == types.Bool && isConst(e.Args[1]):
+		if expr.Pin(e.Args[1]); e.Args[1].Value.Bool() == (op == fn.Eq) {
+			return e.Args[0]
+		}
+		return simplifyLogic(expr.New(expr.Not, types.Bool, e.Args[0]))
+	}
+	return e
+}
+
+// foldingHost runs functions at planning time, and gives up on those that want
+// much memory or time: they are left to execution, which has limits and can be cancelled.
+type foldingHost struct{ bytes, polls int64 }
+
+var errTooCostly = errors.New("optimize: too costly to fold")
+
+const (
+	maxFoldedBytes = 1 << 20
+	maxFoldedPolls = 1000
+)
+
+func (h *foldingHost) Interrupted() error {
+	if h.polls++; h.polls > maxFoldedPolls {
+		return errTooCostly
+	}
+	return nil
+}
+
+func (h *foldingHost) Reserve(bytes int64) error {
+	if h.bytes += bytes; h.bytes > maxFoldedBytes {
+		return errTooCostly
+	}
+	return nil
+}
+
+func (*foldingHost) NextVal(types.OID) (int64, error) { return 0, errTooCostly }
+
+func (*foldingHost) CallUser(types.OID, *fn.Call, []types.Value, fn.Emit) error { return errTooCostly }

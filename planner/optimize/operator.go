@@ -1,0 +1,161 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+)
+
+// substitute rewrites e in terms of what items compute their slots from. It
+// returns nil if that would repeat an effect, or reach into a subquery.
+func substitute(e *expr.Expr, items []plan.Item) *expr.Expr {
+	ok := true
+	result := e.Replace(func(n *expr.Expr) *expr.Expr {
+		for _, item := range items {
+			if n.Op == expr.Subquery && n.Sub.Outer.Has(item.Slot) {
+				ok = false
+			} else if n.Op == expr.Column && n.Slot == item.Slot {
+				ok = ok && !item.Expr.Volatile() && !item.Expr.HasSubquery()
+				return item.Expr
+			}
+		}
+		return nil
+	})
+	if !ok {
+		return nil
+	}
+	return result
+}
+
+func (o *optimizer) project(n *plan.Project, req request) (plan.Node, bool) {
+	if len(n.Items) == 0 {
+		return o.plan(n.Input, req)
+	}
+	below, above := request{limit: req.limit}, []*expr.Expr(nil)
+	for _, cond := range req.filters {
+		if moved := substitute(cond, n.Items); moved != nil {
+			below.filters = append(below.filters, expr.Conjuncts(moved)...)
+		} else {
+			above = append(above, cond)
+		}
+	}
+	for _, key := range req.order {
+		if key.Expr = substitute(key.Expr, n.Items); key.Expr == nil {
+			below.order, below.limit = nil, 0
+			break
+		}
+		below.order = append(below.order, key)
+	}
+	input, ordered := o.plan(n.Input, below)
+	for _, item := range n.Items {
+		if from, ok := o.columns[item.Expr.Bare().Slot]; ok {
+			o.columns[item.Slot] = from
+		}
+	}
+	return o.filter(after(&plan.Project{Input: input, Items: n.Items}, input, evaluateCost), above), ordered
+}
+
+func (o *optimizer) sort(n *plan.Sort, req request) plan.Node {
+	input, ordered := o.plan(n.Input, request{filters: req.filters, order: n.Keys, limit: req.limit})
+	if ordered {
+		return input
+	}
+	return estimate(&plan.Sort{Input: input, Keys: n.Keys}, rows(input), cost(input)+sortCost(rows(input), req.limit))
+}
+
+func (o *optimizer) limit(n *plan.Limit) plan.Node {
+	// A wrong guess costs time and no more, so the values need not be pinned.
+	guess := func(e *expr.Expr) float64 {
+		switch {
+		case e == nil:
+			return 0
+		case isConst(e):
+			return max(1, float64(e.Value.Int()))
+		}
+		return guessedList
+	}
+	c, wanted := *n, 0.0
+	if n.Count != nil && !isNull(n.Count) {
+		wanted = guess(n.Count) + guess(n.Offset)
+	}
+	c.Input, _ = o.plan(n.Input, request{limit: wanted})
+	if wanted == 0 {
+		return after(&c, c.Input, 0)
+	}
+	share := min(1, wanted/rows(c.Input))
+	if sort, ok := c.Input.(*plan.Sort); ok {
+		top := *sort
+		if c.Input, share = &top, 1; n.Ties == nil && !n.Count.Volatile() && !n.Offset.Volatile() {
+			top.Top = &c
+		}
+	}
+	return estimate(&c, min(rows(c.Input), guess(n.Count)), cost(c.Input)*share)
+}
+
+// onKeys splits off the conditions that hold for all rows of a group or for none.
+func onKeys(conds []*expr.Expr, keys []*expr.Expr, own expr.Slots) (below, above []*expr.Expr) {
+	for _, key := range keys {
+		own = own.Minus(expr.SlotsOf(key.Slot))
+	}
+	return partition(conds, func(e *expr.Expr) bool { return !expr.Reads(e).Meets(own) && !e.Volatile() })
+}
+
+func (o *optimizer) distinct(n *plan.Distinct, req request) (plan.Node, bool) {
+	var above []*expr.Expr
+	req.filters, above = onKeys(req.filters, n.Keys, plan.Output(n))
+	input, ordered := o.plan(n.Input, req)
+	node := estimate(&plan.Distinct{Input: input, Keys: n.Keys}, o.groups(rows(input), n.Keys), cost(input)+rows(input)*storeCost)
+	return o.filter(node, above), ordered
+}
+
+func (o *optimizer) setOp(n *plan.SetOp, filters []*expr.Expr) plan.Node {
+	c := *n
+	c.Branches = slices.Clone(n.Branches)
+	below := make([][]*expr.Expr, len(n.Branches))
+	_, above := partition(filters, func(cond *expr.Expr) bool {
+		if cond.Volatile() || cond.HasSubquery() {
+			return false
+		}
+		moved := make([]*expr.Expr, len(n.Branches))
+		for i, branch := range n.Branches {
+			if moved[i] = substitute(cond, items(n.Columns, branch.Columns)); moved[i] == nil {
+				return false
+			}
+		}
+		for i := range below {
+			below[i] = append(below[i], moved[i])
+		}
+		return true
+	})
+	var total plan.Estimate
+	for i, branch := range n.Branches {
+		input := o.filtered(branch.Input, below[i])
+		c.Branches[i].Input = input
+		if total.Cost += cost(input) + rows(input)*evaluateCost; i == 0 || n.Kind == plan.Union {
+			total.Rows += rows(input)
+		}
+	}
+	return o.filter(estimate(&c, total.Rows, total.Cost), above)
+}
+
+func items(slots []expr.Slot, exprs []*expr.Expr) []plan.Item {
+	list := make([]plan.Item, len(slots))
+	for i, slot := range slots {
+		list[i] = plan.Item{Slot: slot, Expr: exprs[i]}
+	}
+	return list
+}
+
+// cteScan plans a CTE that is read once in the place where it is read.
+func (o *optimizer) cteScan(n *plan.CTEScan, req request) (plan.Node, bool) {
+	if n.CTE.Scans > 1 || n.CTE.Materialize {
+		stored := o.best(n.CTE.Plan)
+		return o.filter(estimate(n, rows(stored), rows(stored)), req.filters), false
+	}
+	copies := make([]*expr.Expr, len(n.Columns))
+	for i, slot := range n.CTE.Columns {
+		copies[i] = expr.NewColumn(slot, o.slots[slot].Type, o.slots[slot].Mod)
+	}
+	return o.project(&plan.Project{Input: n.CTE.Plan, Items: items(n.Columns, copies)}, req)
+}

@@ -1,0 +1,185 @@
+// Package optimize turns a plan that says what to compute into one that says
+// how: it folds constants, moves conditions down to the scans, and chooses
+// indexes, join orders and join methods by estimated cost.
+//
+// It works top-down. Each node is asked for its rows under a request (conditions
+// to apply, an order that would be welcome) and builds new nodes to answer it,
+// leaving the old ones alone. So a join can ask its inner side twice, with and
+// without the join's conditions, and keep the cheaper answer.
+//
+// It is memdb's own, not a supported API.
+package optimize
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// Env is what the optimizer goes by.
+type Env struct {
+	Funcs  *fn.Registry
+	Values *types.Env
+	Stats  Stats // may be nil
+
+	NoIndexScan, NoSeqScan, NoHashJoin, NoNestLoop bool
+}
+
+// Stats estimates the contents of stored tables.
+type Stats interface {
+	Rows(table *schema.Table) float64
+	// Distinct counts the values of a column. It is 0 if that is unknown.
+	Distinct(table *schema.Table, column int) float64
+}
+
+type optimizer struct {
+	*Env
+	slots   []plan.SlotInfo
+	columns map[expr.Slot]origin    // of the scans met so far
+	whole   map[plan.Node]plan.Node // answers to the empty request
+	effort  int                     // nodes planned so far
+}
+
+// maxEffort bounds the search: past it, only bare tables are tried in more than one way.
+const maxEffort = 5000
+
+// A request is what a node's consumer wants of it.
+type request struct {
+	filters []*expr.Expr   // must be applied
+	order   []plan.SortKey // would spare a sort
+	limit   float64        // how many rows will be read, or 0 for all
+}
+
+func (r request) orderReads() expr.Slots { return expr.Reads(plan.KeyExprs(r.order)...) }
+
+// Statement optimizes a bound statement in place.
+func Statement(stmt *plan.Statement, env *Env) error {
+	if err := fold(stmt, env); err != nil {
+		return err
+	}
+	o := &optimizer{Env: env, slots: stmt.Slots, columns: map[expr.Slot]origin{}, whole: map[plan.Node]plan.Node{}}
+	stmt.Root = o.best(stmt.Root)
+	// Subqueries and CTEs come last: until now, any of them might have become a join instead.
+	planned := map[*plan.CTE]bool{}
+	subs := map[*expr.Sub]bool{}
+	var finish func(plan.Node)
+	finishCTE := func(c *plan.CTE) {
+		if !planned[c] {
+			planned[c], c.Plan = true, o.best(c.Plan)
+			finish(c.Plan)
+		}
+	}
+	finish = func(root plan.Node) {
+		plan.Walk(root, func(n plan.Node, parts plan.Parts) {
+			if scan, ok := n.(*plan.CTEScan); ok {
+				finishCTE(scan.CTE)
+			}
+			for _, sub := range parts.Subqueries() {
+				if !subs[sub] {
+					subs[sub], sub.Plan = true, o.best(plan.Of(sub))
+					finish(plan.Of(sub))
+				}
+			}
+		})
+	}
+	finish(stmt.Root)
+	for _, c := range stmt.Effects {
+		finishCTE(c)
+	}
+	return nil
+}
+
+// best plans all the rows of n, in any order.
+func (o *optimizer) best(n plan.Node) plan.Node {
+	if o.whole[n] == nil {
+		result, _ := o.plan(n, request{})
+		o.whole[n], o.whole[result] = result, result
+	}
+	return o.whole[n]
+}
+
+// filtered plans the rows of n that pass filters.
+func (o *optimizer) filtered(n plan.Node, filters []*expr.Expr) plan.Node {
+	if len(filters) == 0 {
+		return o.best(n)
+	}
+	result, _ := o.plan(n, request{filters: filters})
+	return result
+}
+
+// plan answers a request, and reports whether the rows come in the order that it asked for.
+func (o *optimizer) plan(node plan.Node, req request) (result plan.Node, ordered bool) {
+	o.effort++
+	switch n := node.(type) {
+	case *plan.Scan:
+		return o.scan(n, req)
+	case *plan.Filter:
+		req.filters = slices.Concat(expr.Conjuncts(n.Cond), req.filters)
+		return o.plan(n.Input, req)
+	case *plan.Project:
+		return o.project(n, req)
+	case *plan.Join:
+		return o.join(n, req)
+	case *plan.Distinct:
+		return o.distinct(n, req)
+	case *plan.CTEScan:
+		return o.cteScan(n, req)
+	case *plan.Sort:
+		return o.sort(n, req), false
+	case *plan.Aggregate:
+		return o.aggregate(n, req.filters), false
+	case *plan.SetOp:
+		return o.setOp(n, req.filters), false
+	}
+	return o.filter(o.barrier(node, req.limit), req.filters), false
+}
+
+// barrier plans a node that no condition may pass through.
+func (o *optimizer) barrier(node plan.Node, limit float64) plan.Node {
+	switch n := node.(type) {
+	case *plan.Limit:
+		return o.limit(n)
+	case *plan.Lock:
+		c := *n
+		c.Input, _ = o.plan(n.Input, request{limit: limit})
+		return after(&c, c.Input, writeCost)
+	case *plan.Modify:
+		c := *n
+		c.Input = o.best(n.Input)
+		return after(&c, c.Input, writeCost)
+	case *plan.Window:
+		c := *n
+		c.Input = o.best(n.Input)
+		return estimate(&c, rows(c.Input), cost(c.Input)+sortCost(rows(c.Input), 0))
+	case *plan.Recursive:
+		c := *n
+		c.Branches = slices.Clone(n.Branches)
+		first, next := o.best(n.Branches[0].Input), o.best(n.Branches[1].Input)
+		c.Branches[0].Input, c.Branches[1].Input = first, next
+		return estimate(&c, rows(first)+guessedRounds*rows(next), cost(first)+guessedRounds*cost(next))
+	case *plan.Values:
+		return estimate(n, float64(len(n.Lists)), float64(len(n.Lists)))
+	case *plan.WorkScan:
+		return estimate(n, guessedRounds, guessedRounds)
+	case *plan.FunctionScan, *plan.Feed:
+		return estimate(n, guessedRows, guessedRows)
+	}
+	panic(fmt.Sprintf("optimize: unexpected %T", node))
+}
+
+// partition splits conditions by a test.
+func partition(conds []*expr.Expr, test func(*expr.Expr) bool) (yes, no []*expr.Expr) {
+	for _, cond := range conds {
+		if test(cond) {
+			yes = append(yes, cond)
+		} else {
+			no = append(no, cond)
+		}
+	}
+	return yes, no
+}

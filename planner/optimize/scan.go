@@ -1,0 +1,222 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// An access is one way to read a table.
+type access struct {
+	paths   []*plan.Path
+	byRowID *expr.Expr
+	rest    []*expr.Expr // the conditions that are left to check
+	found   float64      // rows read
+	cost    float64
+	ordered bool
+}
+
+// scan chooses how to read a table.
+func (o *optimizer) scan(n *plan.Scan, req request) (plan.Node, bool) {
+	for i, slot := range n.Columns {
+		if slot != 0 {
+			o.columns[slot] = origin{n, i}
+		}
+	}
+	own := plan.Output(n)
+	conds, gates := partition(req.filters, func(e *expr.Expr) bool { return expr.Reads(e).Meets(own) || e.Volatile() })
+	candidates := o.accesses(n, own, conds, req.order)
+
+	// The number of rows does not depend on the way to them, so all take the least estimate.
+	result := o.tableRows(n)
+	for _, a := range candidates {
+		result = min(result, a.found*o.selectivity(a.rest...))
+	}
+	price := func(a access) float64 {
+		return costFor(req, estimate(&plan.Values{}, result, a.cost+a.found*evaluateCost*float64(len(a.rest))), a.ordered)
+	}
+	chosen, least := candidates[0], price(candidates[0])
+	for _, a := range candidates[1:] {
+		if p := price(a); p < least {
+			chosen, least = a, p
+		}
+	}
+	joins, plain := partition(chosen.rest, func(e *expr.Expr) bool { return e.HasSubquery() })
+	c := *n
+	c.Paths, c.ByRowID, c.Filter = chosen.paths, chosen.byRowID, cheapestFirst(plain)
+	estimate(&c, min(chosen.found, result/o.selectivity(joins...)), chosen.cost+chosen.found*evaluateCost*float64(len(plain)))
+	return o.filter(&c, append(joins, gates...)), chosen.ordered
+}
+
+func (o *optimizer) accesses(n *plan.Scan, own expr.Slots, conds []*expr.Expr, order []plan.SortKey) []access {
+	total := o.tableRows(n)
+	sequential := access{rest: conds, found: total, cost: total}
+	if o.NoSeqScan {
+		sequential.cost += disabledCost
+	}
+	all := []access{sequential}
+	for _, cond := range conds {
+		if cond.Comparison() == fn.Eq && cond.Args[0].Slot == n.RowID && !n.Table.System && (matcher{own: own}).fixed(cond.Args[1]) {
+			all = append(all, access{byRowID: cond.Args[1], rest: conds, found: 1, cost: 1})
+		}
+	}
+	if o.NoIndexScan {
+		return all
+	}
+	for _, index := range n.Indexes {
+		if a, ok := o.throughIndex(n, own, index, conds, order); ok {
+			all = append(all, a)
+		}
+	}
+	for _, cond := range conds {
+		if cond.Op != expr.Or {
+			continue
+		}
+		if a, ok := o.throughEither(n, own, cond); ok {
+			a.rest = conds
+			all = append(all, a)
+		}
+	}
+	return all
+}
+
+// throughIndex bounds the keys of an index, from the first on, for as long as conditions fix them to points.
+func (o *optimizer) throughIndex(n *plan.Scan, own expr.Slots, index *plan.Index, conds []*expr.Expr, order []plan.SortKey) (access, bool) {
+	if !Implies(conds, index.Where) {
+		return access{}, false
+	}
+	path := &plan.Path{Index: index}
+	a := access{paths: []*plan.Path{path}, rest: conds, found: o.tableRows(n)}
+	if index.Where != nil {
+		a.found *= o.selectivity(index.Where)
+	}
+	descents, allPoints := 1.0, true
+	for key := 0; key < len(index.Keys) && allPoints; key++ {
+		m := matcher{o, own, index, key}
+		bound := &plan.Bound{Kind: plan.BoundAll}
+		_, a.rest = partition(a.rest, func(cond *expr.Expr) bool {
+			found := m.match(cond)
+			if found.Bound != nil {
+				bound.Parts = append(bound.Parts, found.Bound)
+			}
+			return found.exact
+		})
+		if len(bound.Parts) == 0 {
+			break
+		} else if len(bound.Parts) == 1 {
+			bound = bound.Parts[0]
+		}
+		path.Bounds = append(path.Bounds, bound)
+		a.found *= o.boundSelectivity(bound, index.KeyExprs[key])
+		descents, allPoints = descents*max(1, o.points(bound)), o.points(bound) > 0
+	}
+	if index.Unique && allPoints && len(path.Bounds) == len(index.Keys) {
+		a.found = min(a.found, descents)
+	}
+	a.found = max(a.found, 1)
+	a.cost = descents*descentCost + a.found*entryCost - evaluateCost*float64(len(path.Bounds))
+	a.ordered, path.Backward = o.delivers(n, own, path, order)
+	return a, len(path.Bounds) > 0 || a.ordered || index.Where != nil || o.NoSeqScan
+}
+
+// throughEither finds the rows of each arm of an OR through an index of its own.
+func (o *optimizer) throughEither(n *plan.Scan, own expr.Slots, or *expr.Expr) (either access, ok bool) {
+	for _, arm := range or.Args {
+		var best access
+		for _, index := range n.Indexes {
+			a, ok := o.throughIndex(n, own, index, expr.Conjuncts(arm), nil)
+			if ok && len(a.paths[0].Bounds) > 0 && (best.paths == nil || a.cost < best.cost) {
+				best = a
+			}
+		}
+		if best.paths == nil {
+			return access{}, false
+		}
+		either.paths = append(either.paths, best.paths[0])
+		either.found, either.cost = either.found+best.found, either.cost+best.cost+best.found*storeCost
+	}
+	return either, true
+}
+
+// delivers reports whether a path gives its rows in an order, and in which direction.
+func (o *optimizer) delivers(n *plan.Scan, own expr.Slots, path *plan.Path, order []plan.SortKey) (ordered, backward bool) {
+	index, m := path.Index, matcher{optimizer: o, own: own, index: path.Index}
+	single := func(key int) bool { return key < len(path.Bounds) && isSingle(path.Bounds[key]) }
+	notNull := func(key int) bool {
+		column := index.Keys[key].Column
+		return column >= 0 && n.Table.Columns[column].NotNull || key < len(path.Bounds) && !admitsNull(path.Bounds[key])
+	}
+	next, directed, distinct := 0, false, index.Unique && !index.Deferrable
+	for _, want := range order {
+		settled := m.fixed(want.Expr) && expr.Reads(want.Expr).Empty()
+		for key := range index.Keys {
+			settled = settled || (key < next || single(key)) && m.isKey(want.Expr, key)
+		}
+		if settled {
+			continue
+		}
+		for ; next < len(index.Keys) && single(next); next++ {
+			distinct = distinct && notNull(next)
+		}
+		if next == len(index.Keys) {
+			// No two rows agree on the keys so far, so the rest of the order never comes into play.
+			return distinct && expr.Reads(want.Expr).Within(own), backward
+		}
+		key := index.Keys[next]
+		reversed := key.Desc != want.Desc
+		if !m.isKey(want.Expr, next) || directed && reversed != backward || !notNull(next) && (key.NullsFirst != want.NullsFirst) != reversed {
+			return false, false
+		}
+		directed, backward, distinct = true, reversed, distinct && notNull(next)
+		next++
+	}
+	return len(order) > 0, backward
+}
+
+func admitsNull(b *plan.Bound) bool {
+	return b.Kind == plan.BoundNull || slices.ContainsFunc(b.Parts, admitsNull)
+}
+
+// cheapestFirst joins conditions in the order in which to test them.
+func cheapestFirst(conds []*expr.Expr) *expr.Expr {
+	if len(conds) > 1 {
+		conds = slices.Clone(conds)
+		slices.SortStableFunc(conds, func(a, b *expr.Expr) int { return work(a) - work(b) })
+	}
+	return expr.Conjunction(conds)
+}
+
+// filter applies conditions to a node that is already planned.
+func (o *optimizer) filter(input plan.Node, conds []*expr.Expr) plan.Node {
+	if len(conds) == 0 {
+		return input
+	}
+	own := plan.Output(input)
+	conds, gates := partition(conds, func(e *expr.Expr) bool { return expr.Reads(e).Meets(own) || e.Volatile() })
+	nested, plain := partition(conds, (*expr.Expr).HasSubquery)
+	input = o.plainFilter(input, plain)
+	for _, cond := range nested {
+		if joined := o.semiJoin(input, cond); joined != nil {
+			input = joined
+		} else {
+			input = o.plainFilter(input, []*expr.Expr{cond})
+		}
+	}
+	// What reads no row goes on top, where the executor tests it once, before it starts the input.
+	gates = slices.DeleteFunc(gates, func(e *expr.Expr) bool { return e.Lifted == nil && isConst(e) && e.Value == types.NewBool(true) })
+	if len(gates) == 0 {
+		return input
+	}
+	return after(&plan.Filter{Input: input, Cond: cheapestFirst(gates)}, input, 0)
+}
+
+func (o *optimizer) plainFilter(input plan.Node, conds []*expr.Expr) plan.Node {
+	if len(conds) == 0 {
+		return input
+	}
+	node := &plan.Filter{Input: input, Cond: cheapestFirst(conds)}
+	return estimate(node, rows(input)*o.selectivity(conds...), cost(input)+rows(input)*evaluateCost*float64(work(node.Cond)))
+}

@@ -1,0 +1,282 @@
+package plan
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// A Description is a node as EXPLAIN shows it.
+type Description struct {
+	Node     Node
+	Role     string // of a subquery or CTE
+	Title    string
+	Details  []Detail
+	Children []*Description
+}
+
+// A Detail is one line below a node's title.
+type Detail struct{ Name, Text string }
+
+type describer struct {
+	expr.Printer
+	subs map[*expr.Sub]int
+	ctes map[*CTE]bool
+}
+
+// Describe puts a plan into words. Columns are qualified if it reads several relations, or if asked.
+func Describe(stmt *Statement, values *types.Env, qualify bool) *Description {
+	qualifiers := map[string]bool{"": true}
+	for _, info := range stmt.Slots {
+		qualifiers[info.Qualifier] = true
+	}
+	qualify = qualify || len(qualifiers) > 2
+	d := &describer{subs: map[*expr.Sub]int{}, ctes: map[*CTE]bool{}}
+	d.Printer = expr.Printer{
+		Values:   values,
+		TypeName: (*types.Type).Format,
+		FuncName: func(f *fn.Func) string { return f.Name },
+		Subquery: func(sub *expr.Sub) string { return fmt.Sprint("SubPlan ", d.number(sub)) },
+		Column: func(slot expr.Slot) string {
+			switch info := stmt.Slots[slot]; {
+			case info.Source != nil && info.Qualifier == "":
+				return d.Print(info.Source)
+			case qualify && info.Qualifier != "":
+				return types.QuoteIdent(info.Qualifier) + "." + types.QuoteIdent(info.Name)
+			default:
+				return types.QuoteIdent(info.Name)
+			}
+		},
+	}
+	root := d.node(stmt.Root)
+	for _, cte := range stmt.Effects {
+		d.cte(root, cte)
+	}
+	return root
+}
+
+func (d *describer) number(sub *expr.Sub) int {
+	if d.subs[sub] == 0 {
+		d.subs[sub] = len(d.subs) + 1
+	}
+	return d.subs[sub]
+}
+
+func (d *describer) cte(parent *Description, cte *CTE) {
+	if !d.ctes[cte] {
+		d.ctes[cte] = true
+		d.attach(parent, "CTE "+cte.Name, cte.Plan)
+	}
+}
+
+func (d *describer) attach(parent *Description, role string, n Node) {
+	child := d.node(n)
+	child.Role = role
+	parent.Children = append(parent.Children, child)
+}
+
+func (d *describer) node(n Node) *Description {
+	parts := n.Parts()
+	var out *Description
+	if project, ok := n.(*Project); ok {
+		out = d.node(project.Input)
+	} else {
+		out = &Description{Node: n}
+		d.fill(out)
+		for _, input := range parts.Inputs {
+			d.attach(out, "", input)
+		}
+	}
+	shown := map[*expr.Sub]bool{}
+	for _, sub := range parts.Subqueries() {
+		if _, rechecks := n.(*Lock); !shown[sub] && !rechecks {
+			shown[sub] = true
+			d.attach(out, d.Subquery(sub), Of(sub))
+		}
+	}
+	return out
+}
+
+func (d *describer) add(out *Description, name string, exprs ...*expr.Expr) {
+	var texts []string
+	for _, e := range exprs {
+		if e != nil {
+			texts = append(texts, d.Print(e))
+		}
+	}
+	out.add(name, texts...)
+}
+
+func (out *Description) add(name string, texts ...string) {
+	if len(texts) > 0 {
+		out.Details = append(out.Details, Detail{name, strings.Join(texts, ", ")})
+	}
+}
+
+func (d *describer) fill(out *Description) {
+	switch n := out.Node.(type) {
+	case *Scan:
+		d.scan(out, n)
+	case *Join:
+		d.join(out, n)
+	case *Aggregate:
+		d.aggregate(out, n)
+	case *Filter:
+		out.Title = "Filter"
+		d.add(out, "Cond", n.Cond)
+	case *Sort:
+		if out.Title = "Sort"; n.Top != nil {
+			out.Title = "Top-N Sort"
+		}
+		out.add("Sort Key", d.order(n.Keys)...)
+	case *Window:
+		out.Title = "WindowAgg"
+		out.add("Partition Key", d.order(n.Partition)...)
+		out.add("Sort Key", d.order(n.Order)...)
+	case *Distinct:
+		out.Title = "Unique"
+		d.add(out, "Key", n.Keys...)
+	case *Values:
+		if out.Title = "Values Scan"; len(n.Columns) == 0 {
+			out.Title = "Result"
+		}
+	case *FunctionScan:
+		out.Title = "Function Scan"
+		for _, call := range n.Calls {
+			d.add(out, "Call", call.Expr)
+		}
+	case *CTEScan:
+		out.Title = "CTE Scan on " + n.CTE.Name
+		d.cte(out, n.CTE)
+	case *WorkScan:
+		out.Title = "WorkTable Scan on " + n.Name
+	case *SetOp:
+		out.Title = [...]string{"Append", "Intersect", "Except"}[n.Kind]
+	case *Modify:
+		out.Title = map[schema.Event]string{schema.Insert: "Insert", schema.Update: "Update", schema.Delete: "Delete"}[n.Event] + " on " + n.Table.Name
+	case *Feed:
+		out.Title = "Values Scan"
+	case *Limit:
+		out.Title = "Limit"
+	case *Lock:
+		out.Title = "LockRows"
+	case *Recursive:
+		out.Title = "Recursive Union"
+	}
+}
+
+func (d *describer) order(keys []SortKey) (texts []string) {
+	for _, key := range keys {
+		text := d.Print(key.Expr)
+		if key.Desc {
+			text += " DESC"
+		}
+		if key.NullsFirst && !key.Desc {
+			text += " NULLS FIRST"
+		} else if !key.NullsFirst && key.Desc {
+			text += " NULLS LAST"
+		}
+		texts = append(texts, text)
+	}
+	return texts
+}
+
+func (d *describer) aggregate(out *Description, n *Aggregate) {
+	if out.Title = "Aggregate"; len(n.Keys) > 0 {
+		out.Title = "HashAggregate"
+	}
+	if n.Parallel {
+		out.Title = "Parallel " + out.Title
+	}
+	for _, set := range n.Sets {
+		keys := make([]*expr.Expr, len(set))
+		for i, member := range set {
+			keys[i] = n.Keys[member].Expr
+		}
+		d.add(out, "Group Key", keys...)
+	}
+}
+
+func (d *describer) join(out *Description, n *Join) {
+	kind := [...]string{"", " Left", " Full", " Semi", " Anti"}[n.Kind]
+	switch {
+	case len(n.LeftKeys) > 0:
+		out.Title = "Hash" + kind + " Join"
+	case n.Stored:
+		out.Title = "Materialized" + kind + " Join"
+	case n.Kind == Inner:
+		out.Title = "Nested Loop"
+	default:
+		out.Title = "Nested Loop" + kind + " Join"
+	}
+	for i, key := range n.LeftKeys {
+		out.add("Hash Cond", "("+d.Print(key)+" = "+d.Print(n.RightKeys[i])+")")
+	}
+	d.add(out, "Join Filter", n.Cond)
+}
+
+func (d *describer) scan(out *Description, n *Scan) {
+	switch {
+	case n.ByRowID != nil:
+		out.Title = "Tid Scan"
+	case len(n.Paths) == 0:
+		out.Title = "Seq Scan"
+	case len(n.Paths) > 1:
+		out.Title = "Index Union Scan"
+	case n.Paths[0].Backward:
+		out.Title = "Index Scan Backward using " + n.Paths[0].Index.Name
+	default:
+		out.Title = "Index Scan using " + n.Paths[0].Index.Name
+	}
+	if out.Title += " on " + n.Table.Name; n.Alias != n.Table.Name {
+		out.Title += " " + n.Alias
+	}
+	for _, path := range n.Paths {
+		index := path.Index
+		out.add("Index", index.Name, "method "+index.Method, "locking "+index.Locking)
+		var bounds []string
+		for i, b := range path.Bounds {
+			bounds = append(bounds, d.bound(b, index.KeyExprs[i:]))
+		}
+		if len(bounds) > 0 {
+			out.add("Index Cond", joined(bounds, " AND "))
+		}
+	}
+	d.add(out, "Filter", n.Filter)
+}
+
+func joined(parts []string, separator string) string {
+	if len(parts) == 1 {
+		return parts[0]
+	}
+	return "(" + strings.Join(parts, separator) + ")"
+}
+
+func (d *describer) bound(b *Bound, keys []*expr.Expr) string {
+	var left, right, parts []string
+	for i, value := range b.Values {
+		left, right = append(left, d.Print(keys[i])), append(right, d.Print(value))
+	}
+	for _, part := range b.Parts {
+		parts = append(parts, d.bound(part, keys))
+	}
+	switch key := d.Print(keys[0]); b.Kind {
+	case BoundIn:
+		return fmt.Sprintf("(%s = ANY (%s))", key, right[0])
+	case BoundNull:
+		return "(" + key + " IS NULL)"
+	case BoundNotNull:
+		return "(" + key + " IS NOT NULL)"
+	case BoundPrefix:
+		return fmt.Sprintf("(%s ~~ %s)", key, right[0])
+	case BoundAll:
+		return joined(parts, " AND ")
+	case BoundEither:
+		return joined(parts, " OR ")
+	}
+	return fmt.Sprintf("(%s %s %s)", joined(left, ", "), b.Op.Symbol(), joined(right, ", "))
+}

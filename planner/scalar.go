@@ -1,0 +1,244 @@
+package planner
+
+import (
+	"fmt"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// expr binds a scalar expression.
+func (b *binder) expr(node *pg.Node, s *scope) *expr.Expr {
+	switch n := node.GetNode().(type) {
+	case *pg.Node_AConst:
+		return b.constant(n.AConst)
+	case *pg.Node_ColumnRef:
+		return b.columnRef(n.ColumnRef, s)
+	case *pg.Node_ParamRef:
+		return b.param(n.ParamRef)
+	case *pg.Node_AExpr:
+		return b.operation(n.AExpr, s)
+	case *pg.Node_BoolExpr:
+		return b.boolean(n.BoolExpr, s)
+	case *pg.Node_FuncCall:
+		return b.funcCall(n.FuncCall, s)
+	case *pg.Node_TypeCast:
+		return b.typeCast(n.TypeCast, s)
+	case *pg.Node_NullTest:
+		return nullTest(b.untyped(b.expr(n.NullTest.Arg, s)), n.NullTest.Nulltesttype == pg.NullTestType_IS_NULL)
+	case *pg.Node_BooleanTest:
+		return b.booleanTest(n.BooleanTest, s)
+	case *pg.Node_CaseExpr:
+		return b.caseExpr(n.CaseExpr, s)
+	case *pg.Node_CoalesceExpr:
+		return b.choose(expr.Coalesce, "COALESCE", n.CoalesceExpr.Args, s).At(n.CoalesceExpr.Location)
+	case *pg.Node_MinMaxExpr:
+		return b.minMax(n.MinMaxExpr, s)
+	case *pg.Node_SubLink:
+		return b.subLink(n.SubLink, s)
+	case *pg.Node_AArrayExpr:
+		return b.array(n.AArrayExpr, s, nil, types.NoMod)
+	case *pg.Node_RowExpr:
+		return b.row(n.RowExpr, s)
+	case *pg.Node_AIndirection:
+		return b.indirect(b.expr(n.AIndirection.Arg, s), n.AIndirection.Indirection, s)
+	case *pg.Node_CollateClause:
+		return b.collate(n.CollateClause, s)
+	case *pg.Node_SqlvalueFunction:
+		return b.valueFunction(n.SqlvalueFunction)
+	case *pg.Node_GroupingFunc:
+		return b.groupingFunc(n.GroupingFunc, s)
+	case *pg.Node_SetToDefault:
+		panic(failAt(n.SetToDefault.Location, pgerr.SyntaxError, "DEFAULT is not allowed in this context"))
+	case *pg.Node_CurrentOfExpr:
+		panic(unsupported(nowhere, "WHERE CURRENT OF"))
+	}
+	panic(unsupported(nowhere, "%s", nodeName(node)))
+}
+
+func (b *binder) exprs(nodes []*pg.Node, s *scope) []*expr.Expr {
+	return mapSlice(nodes, func(n *pg.Node) *expr.Expr { return b.expr(n, s) })
+}
+
+// untyped accepts e where any type will do, which tells nothing of a parameter's.
+func (b *binder) untyped(e *expr.Expr) *expr.Expr {
+	return b.convert(e, types.Any, types.NoMod, fn.Implicit)
+}
+
+func nullTest(e *expr.Expr, isNull bool) *expr.Expr {
+	if isNull {
+		return expr.New(expr.IsNull, types.Bool, e)
+	}
+	return expr.New(expr.IsNotNull, types.Bool, e)
+}
+
+func not(e *expr.Expr) *expr.Expr { return expr.New(expr.Not, types.Bool, e) }
+
+// connect joins conditions with And or Or.
+func connect(op expr.Op, conditions ...*expr.Expr) *expr.Expr {
+	if len(conditions) == 1 {
+		return conditions[0]
+	}
+	return expr.New(op, types.Bool, conditions...)
+}
+
+func (b *binder) boolean(n *pg.BoolExpr, s *scope) *expr.Expr {
+	op, name := expr.Not, "NOT"
+	switch n.Boolop {
+	case pg.BoolExprType_AND_EXPR:
+		op, name = expr.And, "AND"
+	case pg.BoolExprType_OR_EXPR:
+		op, name = expr.Or, "OR"
+	}
+	return expr.New(op, types.Bool, mapSlice(n.Args, func(arg *pg.Node) *expr.Expr { return b.condition(arg, s, name) })...)
+}
+
+func (b *binder) booleanTest(n *pg.BooleanTest, s *scope) *expr.Expr {
+	// The tests come in pairs: IS TRUE, IS NOT TRUE, IS FALSE and so on.
+	i := int(n.Booltesttype - pg.BoolTestType_IS_TRUE)
+	name := "IS " + []string{"", "NOT "}[i%2] + []string{"TRUE", "FALSE", "UNKNOWN"}[i/2]
+	e := expr.New(expr.Is, types.Bool, b.condition(n.Arg, s, name))
+	e.Value = []types.Value{types.NewBool(true), types.NewBool(false), types.Null}[i/2]
+	if i%2 == 1 {
+		return not(e)
+	}
+	return e
+}
+
+func (b *binder) caseExpr(n *pg.CaseExpr, s *scope) *expr.Expr {
+	e := expr.New(expr.Case, nil).At(n.Location)
+	var subject *expr.Expr
+	if n.Arg != nil {
+		e.Op, e.Args = expr.SimpleCase, []*expr.Expr{b.known(b.expr(n.Arg, s))}
+		subject = expr.NewOperand(expr.CaseSubject, e.Args[0].Type, e.Args[0].Mod)
+	}
+	// ELSE comes first, since it has the most say in the result's type.
+	results := []*expr.Expr{expr.NewConst(types.Unknown, types.Null)}
+	var conditions []*expr.Expr
+	for _, arm := range n.Args {
+		when := arm.GetCaseWhen()
+		condition := b.expr(when.Expr, s)
+		if subject != nil {
+			condition = b.operator("=", when.Location, subject, condition)
+		}
+		conditions = append(conditions, b.coerce(condition, types.Bool, "CASE/WHEN"))
+		results = append(results, b.expr(when.Result, s))
+	}
+	if n.Defresult != nil {
+		results[0] = b.expr(n.Defresult, s)
+	}
+	e.Type, e.Mod = b.unify("CASE", results)
+	for i, condition := range conditions {
+		e.Args = append(e.Args, condition, results[i+1])
+	}
+	e.Args = append(e.Args, results[0])
+	return refuseSets(e, "CASE", s)
+}
+
+// refuseSets rejects a set-returning function where it might be skipped.
+func refuseSets(e *expr.Expr, construct string, s *scope) *expr.Expr {
+	if call := findSlot(s.level.setSlots, e); call != nil {
+		panic(failAt(call.Pos, pgerr.FeatureNotSupported, "set-returning functions are not allowed in %s", construct).
+			hint("You might be able to move the set-returning function into a LATERAL FROM item."))
+	}
+	return e
+}
+
+// findSlot returns a reference in exprs to one of slots, or nil.
+func findSlot(slots expr.Slots, exprs ...*expr.Expr) *expr.Expr {
+	if len(slots) == 0 {
+		return nil
+	}
+	for _, e := range exprs {
+		if found := e.Find(func(n *expr.Expr) bool { return n.Op == expr.Column && slots.Has(n.Slot) }); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
+// choose binds a construct whose result is one of its arguments.
+func (b *binder) choose(op expr.Op, construct string, args []*pg.Node, s *scope) *expr.Expr {
+	e := expr.New(op, nil, b.exprs(args, s)...)
+	e.Type, e.Mod = b.unify(construct, e.Args)
+	if op == expr.Coalesce {
+		refuseSets(e, construct, s)
+	}
+	return e
+}
+
+func (b *binder) minMax(n *pg.MinMaxExpr, s *scope) *expr.Expr {
+	op, name := expr.Greatest, "GREATEST"
+	if n.Op == pg.MinMaxOp_IS_LEAST {
+		op, name = expr.Least, "LEAST"
+	}
+	e := b.choose(op, name, n.Args, s).At(n.Location)
+	if !ordered(e.Type) {
+		panic(failAt(n.Location, pgerr.UndefinedFunction, "could not identify a comparison function for type %s", b.typeName(e.Type)))
+	}
+	return e
+}
+
+// ordered reports whether values of t can be sorted and grouped.
+func ordered(t *types.Type) bool {
+	t = t.Underlying()
+	return t.Compare != nil && (t.Kind != types.KindArray || ordered(t.Elem)) &&
+		!slices.ContainsFunc(t.Fields, func(f types.Field) bool { return !ordered(f.Type) })
+}
+
+// bytewiseCollations are those that sort as memdb does.
+var bytewiseCollations = []string{"default", "C", "POSIX", "ucs_basic"}
+
+func (b *binder) collate(n *pg.CollateClause, s *scope) *expr.Expr {
+	e := b.expr(n.Arg, s)
+	t := e.Type.Underlying()
+	if t.Kind == types.KindArray {
+		t = t.Elem
+	}
+	if t.Category != types.CategoryString && t != types.Unknown {
+		panic(failAt(n.Location, pgerr.DatatypeMismatch, "collations are not supported by type %s", b.typeName(e.Type)))
+	}
+	if _, name := b.qualifiedName(n.Collname, n.Location); !slices.Contains(bytewiseCollations, name) {
+		panic(unsupported(n.Location, `collation "%s"`, name).hint("Text sorts bytewise, as in collation C."))
+	}
+	return e
+}
+
+// valueFunctions are the keywords that stand for calls.
+var valueFunctions = map[pg.SQLValueFunctionOp]struct {
+	keyword, function string
+	result            *types.Type
+}{
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_DATE:        {"CURRENT_DATE", "now", types.Date},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_TIME:        {"CURRENT_TIME", "now", types.TimeTZ},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_TIME_N:      {"CURRENT_TIME", "now", types.TimeTZ},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_TIMESTAMP:   {"CURRENT_TIMESTAMP", "now", types.TimestampTZ},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_TIMESTAMP_N: {"CURRENT_TIMESTAMP", "now", types.TimestampTZ},
+	pg.SQLValueFunctionOp_SVFOP_LOCALTIME:           {"LOCALTIME", "now", types.Time},
+	pg.SQLValueFunctionOp_SVFOP_LOCALTIME_N:         {"LOCALTIME", "now", types.Time},
+	pg.SQLValueFunctionOp_SVFOP_LOCALTIMESTAMP:      {"LOCALTIMESTAMP", "now", types.Timestamp},
+	pg.SQLValueFunctionOp_SVFOP_LOCALTIMESTAMP_N:    {"LOCALTIMESTAMP", "now", types.Timestamp},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_ROLE:        {"CURRENT_ROLE", "current_user", types.Name},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_USER:        {"CURRENT_USER", "current_user", types.Name},
+	pg.SQLValueFunctionOp_SVFOP_USER:                {"USER", "current_user", types.Name},
+	pg.SQLValueFunctionOp_SVFOP_SESSION_USER:        {"SESSION_USER", "session_user", types.Name},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_CATALOG:     {"CURRENT_CATALOG", "current_database", types.Name},
+	pg.SQLValueFunctionOp_SVFOP_CURRENT_SCHEMA:      {"CURRENT_SCHEMA", "current_schema", types.Name},
+}
+
+const maxTimePrecision = 6
+
+func (b *binder) valueFunction(n *pg.SQLValueFunction) *expr.Expr {
+	f, mod := valueFunctions[n.Op], min(n.Typmod, maxTimePrecision)
+	e := b.cast(b.builtin(f.function, n.Location), f.result, mod, n.Location).At(n.Location)
+	e.Name, e.Form = f.keyword, expr.Plain
+	if mod != types.NoMod {
+		e.Name = fmt.Sprintf("%s(%d)", f.keyword, mod)
+	}
+	return e
+}

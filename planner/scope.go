@@ -1,0 +1,169 @@
+package planner
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+)
+
+// A scope says what names mean at one place in a statement, and what may be written there.
+type scope struct {
+	parent    *scope
+	level     *level // nil in a scope that only holds CTEs
+	relations []*relation
+	ctes      []*cte
+	clause    clause
+	value     *expr.Expr // what VALUE means, in a domain's constraint
+	top       bool       // around the whole statement
+}
+
+// A level is one SELECT, or the like part of another statement. It gathers the
+// calls that operators compute, which leave only a slot in the expression.
+type level struct {
+	relations []*relation // all that its FROM has, visible or not
+	columns   expr.Slots  // of those relations
+
+	aggregates []*plan.AggregateCall
+	groupings  []grouping
+	windows    []*plan.Window
+	sets       [][]plan.SetCall // each round of calls may read the ones before
+
+	aggregateSlots, windowSlots, setSlots expr.Slots
+	namedWindows                          []*pg.WindowDef
+}
+
+// A clause is a place for expressions.
+type clause struct {
+	name                      string // as messages call it
+	aggregates, windows, sets bool   // what it allows
+	noSubqueries, noColumns   bool
+}
+
+var (
+	selectClause    = clause{name: "SELECT", aggregates: true, windows: true, sets: true}
+	havingClause    = clause{name: "HAVING", aggregates: true}
+	windowClause    = clause{name: "window definitions", aggregates: true, sets: true}
+	whereClause     = clause{name: "WHERE"}
+	joinClause      = clause{name: "JOIN conditions"}
+	groupClause     = clause{name: "GROUP BY", sets: true}
+	filterClause    = clause{name: "FILTER"}
+	functionClause  = clause{name: "functions in FROM"}
+	valuesClause    = clause{name: "VALUES"}
+	singleRowClause = clause{name: "VALUES", sets: true}
+	updateClause    = clause{name: "UPDATE"}
+	returningClause = clause{name: "RETURNING"}
+)
+
+// enter starts a new level within s.
+func (s *scope) enter() *scope { return &scope{parent: s, level: &level{}} }
+
+// in returns s as it is in another clause.
+func (s scope) in(c clause) *scope {
+	s.clause = c
+	return &s
+}
+
+// seeing returns s with other relations visible.
+func (s scope) seeing(relations ...*relation) *scope {
+	s.relations = relations
+	return &s
+}
+
+// A relation is an item of FROM, or a join of them.
+type relation struct {
+	name    string // empty if it cannot be named
+	columns []column
+	table   *schema.Table // if it is one, or a view
+	aliased bool
+	level   *level
+
+	// qualifiedOnly hides the columns from bare names and from *, as a join does to its sides.
+	qualifiedOnly bool
+	// scalar says that it is a function of one column, which its own name also means.
+	scalar bool
+
+	node plan.Node
+	// extras computes whole-row values below any outer join, which so makes them
+	// NULL rather than rows of NULLs. It is nil for the target of a write.
+	extras   *plan.Project
+	wholeRow expr.Slot
+	rowID    expr.Slot
+	xmax     expr.Slot
+	written  *pg.RangeVar
+}
+
+// A column is a name for a slot.
+type column struct {
+	name     string
+	slot     expr.Slot
+	owner    *relation // the FROM item that it comes from; nil if USING made it
+	position int       // in the owner's table, unless the column has an alias: then -1
+}
+
+// add makes r part of the level.
+func (l *level) add(r *relation) *relation {
+	r.level = l
+	l.relations = append(l.relations, r)
+	l.columns = l.columns.Union(expr.SlotsOf(append(r.slots(), r.rowID)...))
+	return r
+}
+
+func (r *relation) slots() []expr.Slot {
+	return mapSlice(r.columns, func(c column) expr.Slot { return c.slot })
+}
+
+// addColumn appends a column that has no place in a table.
+func (r *relation) addColumn(name string, slot expr.Slot) {
+	r.columns = append(r.columns, column{name: name, slot: slot, owner: r, position: -1})
+}
+
+// rename applies an alias.
+func (r *relation) rename(alias *pg.Alias) {
+	if alias == nil {
+		return
+	}
+	r.name, r.aliased = alias.Aliasname, true
+	if len(alias.Colnames) > len(r.columns) {
+		panic(failAt(nowhere, pgerr.InvalidColumnReference, `table "%s" has %d columns available but %d columns specified`,
+			r.name, len(r.columns), len(alias.Colnames)))
+	}
+	for i, name := range names(alias.Colnames) {
+		r.columns[i].name, r.columns[i].position = name, -1
+	}
+}
+
+// find returns the column of r that has this name.
+func (r *relation) find(name string, pos int32) (found column, ok bool) {
+	for _, c := range r.columns {
+		if c.name == name {
+			if ok {
+				panic(ambiguousColumn(name, pos))
+			}
+			found, ok = c, true
+		}
+	}
+	return found, ok
+}
+
+func ambiguousColumn(name string, pos int32) failure {
+	return failAt(pos, pgerr.AmbiguousColumn, `column reference "%s" is ambiguous`, name)
+}
+
+// combine returns the relations of both lists, whose names must not clash.
+func combine(left, right []*relation) []*relation {
+	for _, r := range right {
+		clashes := func(l *relation) bool {
+			otherTable := l.table != nil && r.table != nil && !l.aliased && !r.aliased && l.table.ID != r.table.ID
+			return l.name == r.name && r.name != "" && !otherTable
+		}
+		if slices.ContainsFunc(left, clashes) {
+			panic(failAt(nowhere, pgerr.DuplicateAlias, `table name "%s" specified more than once`, r.name))
+		}
+	}
+	return slices.Concat(left, right)
+}

@@ -1,0 +1,89 @@
+package planner
+
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+func (b *binder) subLink(n *pg.SubLink, s *scope) *expr.Expr {
+	q := b.innerQuery(n, s)
+	if n.SubLinkType == pg.SubLinkType_EXISTS_SUBLINK {
+		q.columns = nil
+		return b.subquery(expr.SubExists, q, types.Bool, n.Location)
+	}
+	if n.SubLinkType == pg.SubLinkType_ANY_SUBLINK || n.SubLinkType == pg.SubLinkType_ALL_SUBLINK {
+		return b.quantifiedSubquery(n, q, s)
+	}
+	if len(q.columns) != 1 {
+		panic(failAt(n.Location, pgerr.SyntaxError, "subquery must return only one column"))
+	}
+	value := b.known(q.columns[0].expr)
+	kind, t := expr.SubScalar, value.Type
+	if n.SubLinkType == pg.SubLinkType_ARRAY_SUBLINK {
+		kind, t = expr.SubArray, b.arrayOf(t, n.Location)
+	}
+	e := b.subquery(kind, q, t, n.Location)
+	e.Mod = value.Mod
+	return e
+}
+
+func (b *binder) innerQuery(n *pg.SubLink, s *scope) *query {
+	if s.clause.noSubqueries {
+		panic(failAt(n.Location, pgerr.FeatureNotSupported, "cannot use subquery in %s", strings.TrimSuffix(s.clause.name, "s")))
+	}
+	return b.query(n.Subselect.GetSelectStmt(), s)
+}
+
+func (b *binder) subquery(kind expr.SubKind, q *query, t *types.Type, pos int32) *expr.Expr {
+	node, columns := b.project(q)
+	e := expr.New(expr.Subquery, t).At(pos)
+	e.Sub = &expr.Sub{Kind: kind, Plan: node, Columns: columns, Outer: plan.Outer(node)}
+	e.Sub.Volatile = !e.Sub.Outer.Empty() && plan.Volatile(node)
+	return e
+}
+
+func (b *binder) quantifiedSubquery(n *pg.SubLink, q *query, s *scope) *expr.Expr {
+	kind, name := expr.SubAny, "="
+	if n.SubLinkType == pg.SubLinkType_ALL_SUBLINK {
+		kind = expr.SubAll
+	}
+	if len(n.OperName) > 0 {
+		_, name = b.qualifiedName(n.OperName, n.Location)
+	}
+	e := b.subquery(kind, q, types.Bool, n.Location)
+	left := []*expr.Expr{b.expr(n.Testexpr, s)}
+	if isRowConstructor(left[0]) {
+		left = left[0].Args
+	}
+	if len(left) < len(e.Sub.Columns) {
+		panic(failAt(n.Location, pgerr.SyntaxError, "subquery has too many columns"))
+	} else if len(left) > len(e.Sub.Columns) {
+		panic(failAt(n.Location, pgerr.SyntaxError, "subquery has too few columns"))
+	}
+	e.Args = []*expr.Expr{b.compareRows(name, n.Location, left, b.refs(e.Sub.Columns))}
+	return e
+}
+
+// recordSubquery binds a subquery of one row and any number of columns as a record.
+func (b *binder) recordSubquery(n *pg.SubLink, s *scope) *expr.Expr {
+	q := b.innerQuery(n, s)
+	row := b.settle(newRow(q.exprs()))
+	q.columns = []output{{expr: row}}
+	return b.subquery(expr.SubScalar, q, row.Type, n.Location)
+}
+
+// rowSubquery is recordSubquery as a row constructor. The fields share one Sub, which so runs once.
+func (b *binder) rowSubquery(n *pg.SubLink, s *scope) *expr.Expr {
+	record := b.recordSubquery(n, s)
+	fields := make([]*expr.Expr, len(record.Type.Fields))
+	for i := range fields {
+		fields[i] = fieldAt(record, i)
+	}
+	return newRow(fields)
+}

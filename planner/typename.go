@@ -1,0 +1,80 @@
+package planner
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// ResolveType finds the type that a statement names, and encodes its modifier.
+func ResolveType(env *Env, n *pg.TypeName) (t *types.Type, mod int32, err error) {
+	err = attempt(func() { t, mod = newBinder(env, Input{}).resolveType(n) })
+	return t, mod, err
+}
+
+// absentTypes are PostgreSQL's built-in types that memdb lacks.
+var absentTypes = strings.Fields(`money xml macaddr macaddr8 point line lseg box path polygon circle
+	tsvector tsquery jsonpath pg_lsn pg_snapshot txid_snapshot refcursor int4range int8range numrange tsrange tstzrange daterange
+	int4multirange int8multirange nummultirange tsmultirange tstzmultirange datemultirange`)
+
+func (b *binder) resolveType(n *pg.TypeName) (*types.Type, int32) {
+	t, mod := b.namedType(n)
+	if len(n.Typmods) > 0 {
+		if t.EncodeMod == nil || t.Kind == types.KindDomain {
+			panic(failAt(n.Location, pgerr.SyntaxError, `type modifier is not allowed for type "%s"`, t.Name))
+		}
+		var err error
+		mod, err = t.EncodeMod(mapSlice(n.Typmods, func(arg *pg.Node) int32 { return modifierArg(arg, n.Location) }))
+		check(err, n.Location)
+	}
+	if len(n.ArrayBounds) > 0 && t.Kind != types.KindArray {
+		if t.Array == nil {
+			panic(failAt(n.Location, pgerr.UndefinedObject, `type "%s[]" does not exist`, t.Name))
+		}
+		t = t.Array
+	}
+	return t, mod
+}
+
+func (b *binder) namedType(n *pg.TypeName) (*types.Type, int32) {
+	parts := names(n.Names)
+	if n.PctType {
+		schemaName, name := b.qualifiedName(n.Names[:max(len(parts)-1, 1)], n.Location)
+		table := b.findTable(&pg.RangeVar{Schemaname: schemaName, Relname: name, Location: n.Location})
+		c := table.Columns[b.columnOf(table, parts[len(parts)-1], n.Location)]
+		return b.env.Catalog.Type(c.Type.OID), c.Type.Mod
+	}
+	schemaName, name := b.qualifiedName(n.Names, n.Location)
+	t := b.env.Catalog.FindType(b.searchPath(schemaName), schemaName, name)
+	if t == nil {
+		if slices.Contains(absentTypes, name) {
+			panic(unsupported(n.Location, "type %s", name))
+		}
+		panic(failAt(n.Location, pgerr.UndefinedObject, `type "%s" does not exist`, strings.Join(parts, ".")))
+	}
+	if b.defining != nil {
+		b.useType(n, t)
+	}
+	return t, types.NoMod
+}
+
+func modifierArg(n *pg.Node, pos int32) int32 {
+	c := n.GetAConst()
+	if c.GetIval() != nil {
+		return c.GetIval().Ival
+	}
+	if c == nil && n.GetColumnRef() == nil {
+		panic(failAt(pos, pgerr.SyntaxError, "type modifiers must be simple constants or identifiers"))
+	}
+	text := c.GetSval().GetSval() + c.GetFval().GetFval() + strings.Join(names(n.GetColumnRef().GetFields()), ".")
+	value, err := strconv.ParseInt(text, 10, 32)
+	if err != nil {
+		panic(failAt(pos, pgerr.InvalidTextRepresentation, `invalid input syntax for type integer: "%s"`, text))
+	}
+	return int32(value)
+}

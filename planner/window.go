@@ -1,0 +1,209 @@
+package planner
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// The bits of WindowDef.FrameOptions.
+const (
+	frameNonDefault      = 1 << 0
+	frameRows            = 1 << 2
+	frameGroups          = 1 << 3
+	frameStartUnbounded  = 1 << 5
+	frameEndUnbounded    = 1 << 8
+	frameStartOffsetBack = 1 << 11
+	frameEndOffsetBack   = 1 << 12
+	frameExcludeCurrent  = 1 << 15
+	frameExcludeGroup    = 1 << 16
+	frameExcludeTies     = 1 << 17
+)
+
+// windowCall adds the call e to its window.
+func (b *binder) windowCall(n *pg.FuncCall, e *expr.Expr, s *scope) *expr.Expr {
+	l, pos := s.level, n.Location
+	switch {
+	case e.Op != expr.Call || e.Func.Aggregate == nil && !e.Func.Window:
+		panic(failAt(pos, pgerr.WrongObjectType, "OVER specified, but %s is not a window function nor an aggregate function", names(n.Funcname)[len(n.Funcname)-1]))
+	case e.Func.OrderedSet:
+		panic(failAt(pos, pgerr.FeatureNotSupported, "OVER is not supported for ordered-set aggregate %s", e.Func.Name))
+	case n.AggDistinct:
+		panic(failAt(pos, pgerr.FeatureNotSupported, "DISTINCT is not implemented for window functions"))
+	case len(n.AggOrder) > 0:
+		panic(failAt(pos, pgerr.FeatureNotSupported, "aggregate ORDER BY is not implemented for window functions"))
+	case n.AggFilter != nil && e.Func.Window:
+		panic(failAt(pos, pgerr.FeatureNotSupported, "FILTER is not implemented for non-aggregate window functions"))
+	case !s.clause.windows:
+		panic(failAt(pos, pgerr.WindowingError, "window functions are not allowed in %s", s.clause.name))
+	}
+	if found := findSlot(l.windowSlots, e); found != nil {
+		panic(failAt(found.Pos, pgerr.WindowingError, "window function calls cannot be nested"))
+	}
+	call, w := b.decorate(n, e, s), b.window(n.Over, s.in(windowClause))
+	if found := findSlot(l.setSlots, slices.Concat(e.Args, plan.KeyExprs(w.Partition), plan.KeyExprs(w.Order))...); found != nil {
+		panic(failAt(found.Pos, pgerr.FeatureNotSupported, "window function calls cannot contain set-returning function calls"))
+	}
+	if i := slices.IndexFunc(l.windows, func(known *plan.Window) bool { return sameWindow(known, w) }); i >= 0 {
+		w = l.windows[i]
+	} else {
+		l.windows = append(l.windows, w)
+	}
+	for _, known := range w.Calls {
+		if sameCall(known, call) {
+			return b.ref(known.Slot).At(pos)
+		}
+	}
+	call.Slot = b.newItem(e).Slot
+	w.Calls = append(w.Calls, call)
+	l.windowSlots.Add(call.Slot)
+	return b.ref(call.Slot).At(pos)
+}
+
+func sameWindow(a, b *plan.Window) bool {
+	sameBound := func(x, y plan.FrameBound) bool {
+		return x.Unbounded == y.Unbounded && x.Preceding == y.Preceding && expr.Equal(x.Offset, y.Offset)
+	}
+	return sameKeys(a.Partition, b.Partition) && sameKeys(a.Order, b.Order) && a.Frame.Unit == b.Frame.Unit &&
+		a.Frame.Exclude == b.Frame.Exclude && sameBound(a.Frame.Start, b.Frame.Start) && sameBound(a.Frame.End, b.Frame.End)
+}
+
+// declareWindows takes in the WINDOW clause.
+func (l *level) declareWindows(defs []*pg.Node) {
+	for _, n := range defs {
+		def := n.GetWindowDef()
+		if slices.ContainsFunc(l.namedWindows, func(d *pg.WindowDef) bool { return d.Name == def.Name }) {
+			panic(failAt(def.Location, pgerr.WindowingError, `window "%s" is already defined`, def.Name))
+		}
+		l.namedWindows = append(l.namedWindows, l.inherit(def))
+	}
+}
+
+func (l *level) namedWindow(name string, pos int32) *pg.WindowDef {
+	for _, def := range l.namedWindows {
+		if def.Name == name {
+			return def
+		}
+	}
+	panic(failAt(pos, pgerr.UndefinedObject, `window "%s" does not exist`, name))
+}
+
+// inherit fills in what def takes from the window that it builds on.
+func (l *level) inherit(def *pg.WindowDef) *pg.WindowDef {
+	if def.Refname == "" {
+		return def
+	}
+	base := l.namedWindow(def.Refname, def.Location)
+	switch {
+	case len(def.PartitionClause) > 0:
+		panic(failAt(def.Location, pgerr.WindowingError, `cannot override PARTITION BY clause of window "%s"`, def.Refname))
+	case len(def.OrderClause) > 0 && len(base.OrderClause) > 0:
+		panic(failAt(def.Location, pgerr.WindowingError, `cannot override ORDER BY clause of window "%s"`, def.Refname))
+	case base.FrameOptions&frameNonDefault != 0:
+		panic(failAt(def.Location, pgerr.WindowingError, `cannot copy window "%s" because it has a frame clause`, def.Refname))
+	}
+	return &pg.WindowDef{
+		Name: def.Name, PartitionClause: base.PartitionClause, OrderClause: slices.Concat(base.OrderClause, def.OrderClause),
+		FrameOptions: def.FrameOptions, StartOffset: def.StartOffset, EndOffset: def.EndOffset, Location: def.Location,
+	}
+}
+
+func (b *binder) window(def *pg.WindowDef, s *scope) *plan.Window {
+	if def.Name != "" {
+		def = s.level.namedWindow(def.Name, def.Location)
+	} else {
+		def = s.level.inherit(def)
+	}
+	w := &plan.Window{}
+	for _, n := range def.PartitionClause {
+		w.Partition = append(w.Partition, plan.SortKey{Expr: b.groupable(b.expr(n, s))})
+	}
+	for _, n := range def.OrderClause {
+		w.Order = append(w.Order, b.sortKey(n.GetSortBy(), b.expr(n.GetSortBy().Node, s)))
+	}
+	has := func(bit int32) bool { return def.FrameOptions&bit != 0 }
+	f := &w.Frame
+	switch {
+	case has(frameRows):
+		f.Unit = plan.Rows
+	case has(frameGroups) && len(w.Order) == 0:
+		panic(failAt(def.Location, pgerr.WindowingError, "GROUPS mode requires an ORDER BY clause"))
+	case has(frameGroups):
+		f.Unit = plan.Groups
+	}
+	switch {
+	case has(frameExcludeCurrent):
+		f.Exclude = plan.ExcludeCurrent
+	case has(frameExcludeGroup):
+		f.Exclude = plan.ExcludeGroup
+	case has(frameExcludeTies):
+		f.Exclude = plan.ExcludeTies
+	}
+	f.Start = plan.FrameBound{Unbounded: has(frameStartUnbounded), Preceding: has(frameStartOffsetBack)}
+	f.End = plan.FrameBound{Unbounded: has(frameEndUnbounded), Preceding: has(frameEndOffsetBack)}
+	b.frameOffset(&f.Start, def.StartOffset, w, def.Location, s)
+	b.frameOffset(&f.End, def.EndOffset, w, def.Location, s)
+	return w
+}
+
+func (b *binder) frameOffset(bound *plan.FrameBound, n *pg.Node, w *plan.Window, pos int32, s *scope) {
+	if n == nil {
+		return
+	}
+	unit := []string{"RANGE", "ROWS", "GROUPS"}[w.Frame.Unit]
+	offset := b.rowless(n, s, clause{name: "window " + unit}, unit)
+	if w.Frame.Unit != plan.Range {
+		bound.Offset = b.coerce(offset, types.Int8, unit)
+		return
+	}
+	if len(w.Order) != 1 {
+		panic(failAt(pos, pgerr.WindowingError, "RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column"))
+	}
+	key := w.Order[0].Expr
+	keyType, offsetType := b.rangeTypes(key)
+	if bound.Offset = b.convert(offset, offsetType, types.NoMod, fn.Implicit); bound.Offset == nil {
+		panic(failAt(offset.Pos, pgerr.FeatureNotSupported, "RANGE with offset PRECEDING/FOLLOWING is not supported for column type %s and offset type %s",
+			b.typeName(key.Type), b.typeName(offset.Type)).hint("Cast the offset value to an appropriate type."))
+	}
+	op := "+"
+	if bound.Preceding != w.Order[0].Desc {
+		op = "-"
+	}
+	bound.Key = b.cast(key, keyType, types.NoMod, pos)
+	bound.Edge = b.operator(op, pos, bound.Key, bound.Offset)
+}
+
+// rangeTypes returns the type in which a key is moved by a RANGE offset, wide
+// enough that it neither overflows nor wraps around, and the offset's type.
+func (b *binder) rangeTypes(key *expr.Expr) (keyType, offsetType *types.Type) {
+	switch t := key.Type.Underlying(); t {
+	case types.Int2, types.Int4, types.Int8:
+		return types.Numeric, types.Int8
+	case types.Numeric:
+		return t, t
+	case types.Float4, types.Float8:
+		return types.Float8, types.Float8
+	case types.Date, types.Timestamp:
+		return types.Timestamp, types.Interval
+	case types.TimestampTZ:
+		return t, types.Interval
+	case types.Time, types.Interval:
+		return types.Interval, types.Interval
+	}
+	panic(failAt(key.Pos, pgerr.FeatureNotSupported, "RANGE with offset PRECEDING/FOLLOWING is not supported for column type %s", b.typeName(key.Type)))
+}
+
+// rowless binds an expression that is evaluated before the level has any row.
+func (b *binder) rowless(n *pg.Node, s *scope, c clause, construct string) *expr.Expr {
+	e := b.expr(n, s.in(c))
+	if expr.Reads(e).Meets(s.level.columns) {
+		panic(failAt(e.Pos, pgerr.InvalidColumnReference, "argument of %s must not contain variables", construct))
+	}
+	return e
+}
