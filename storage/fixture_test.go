@@ -119,7 +119,7 @@ func openBank(tb testing.TB, options Options, accounts ...account) *bank {
 	s := must(Open(options))
 	b := &bank{tb: tb, db: must(s.CreateDatabase("bank", nil))}
 	tb.Cleanup(func() {
-		if !tb.Failed() {
+		if !tb.Failed() && !s.closed {
 			checkIndexes(tb, s)
 		}
 		ok(tb, s.Close())

@@ -1,0 +1,142 @@
+package storage
+
+import (
+	"errors"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/storage/vfs"
+	"github.com/memdb/memdb/txn"
+)
+
+func TestARealDirectoryIsPrivateAndServesOneStore(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "new", "data")
+	b := openBank(t, Options{Dir: path}, numbered(700, 3)...)
+	_, err := Open(Options{Dir: path})
+	equal(t, errors.Is(err, vfs.ErrLocked), true)
+	_, err = Check(Options{Dir: path})
+	equal(t, errors.Is(err, vfs.ErrLocked), true)
+	ok(t, b.db.store.Close())
+
+	for _, name := range append(must(vfs.OS(path).List()), "") {
+		if mode := must(os.Stat(filepath.Join(path, name))).Mode(); mode&0o077 != 0 && runtime.GOOS != "windows" {
+			t.Errorf("%q has mode %v", name, mode)
+		}
+	}
+	report := must(Check(Options{Dir: path}))
+	equal(t, report, Report{Databases: 1, Tables: 1, Indexes: 1, Rows: 700, CheckpointBytes: report.CheckpointBytes})
+	equal(t, total(must(b.reopen(vfs.OS(path)).connect().scan())), 2100)
+
+	_, err = Check(Options{Dir: filepath.Dir(path)})
+	equal(t, strings.Contains(err.Error(), "not a memdb data directory"), true)
+}
+
+func TestACleanStopKeepsShapesAndExactSequenceValues(t *testing.T) {
+	dir := vfs.NewMemory()
+	b := openBank(t, Options{Files: dir}, numbered(3000, 1)...)
+	c := b.connect()
+	sequence := c.createSequence(1, 1, 100, false)
+	ok(t, errors.Join(c.switchIndex(b.primary, "o2"), c.Commit()))
+	must(c.NextValue(sequence))
+	for id := range int64(2000) {
+		ok(t, c.insert(account{id: 5000 + id}))
+	}
+	ok(t, c.Commit())
+	grown := must(must(c.Index(b.primary)).Stats()).Nodes
+	killed := dir.Kill()
+	c.Close()
+	ok(t, b.db.store.Close())
+
+	c = b.reopen(dir).connect()
+	equal(t, must(must(c.Index(b.primary)).Stats()).Nodes, grown)
+	equal(t, must(c.NextValue(sequence)), 2)
+	c = b.reopen(killed).connect()
+	equal(t, must(must(c.Index(b.primary)).Stats()).Nodes < grown, true)
+	equal(t, must(c.NextValue(sequence)), 1+logAhead)
+}
+
+func TestAnAsynchronousCommitIsSyncedSoonAfter(t *testing.T) {
+	dir := vfs.NewMemory()
+	release := make(chan struct{})
+	b := openBank(t, Options{Files: dir}, numbered(1, 1)...)
+	c, syncs := b.connect(), b.db.store.Stats().LogSyncs
+	dir.Before = func(string, string) error {
+		<-release
+		return nil
+	}
+	c.SetSynchronousCommit(false)
+	ok(t, errors.Join(c.add(1, 1), c.Commit()))
+	close(release)
+	for b.db.store.Stats().LogSyncs == syncs {
+		time.Sleep(time.Millisecond)
+	}
+	equal(t, show(b.reopen(dir.Crash(rand.New(rand.NewPCG(1, 1)))).connect().scan()), "1:2")
+}
+
+func TestTemporaryTablesReadsAndLocksLogNothing(t *testing.T) {
+	b := openBank(t, Options{Files: vfs.NewMemory()}, numbered(1, 1)...)
+	c, logged := b.connect(), b.db.store.Stats().LogBytes
+	must(c.lock(1, txn.ForUpdate, Wait))
+	namespace := &schema.Namespace{Meta: schema.Meta{ID: b.db.NewOID(), Name: "pg_temp"}, Temporary: true}
+	scratch := c.Catalog().Table(b.table).Clone()
+	scratch.ID, scratch.Namespace, scratch.Storage, scratch.Temporary = b.db.NewOID(), namespace.ID, b.db.NewStorageID(), true
+	ok(t, c.Put(namespace, scratch))
+	must(must(c.Table(scratch.ID)).Insert(c.LatestSnapshot(), account{}.row()))
+	ok(t, c.Commit())
+	c.Remove(namespace.ID, scratch.ID)
+	ok(t, c.Commit())
+	equal(t, b.db.store.Stats().LogBytes, logged)
+}
+
+func TestAHugeTransactionIsRecoveredWholeOrNotAtAll(t *testing.T) {
+	dir, random := vfs.NewMemory(), rand.New(rand.NewPCG(2, 2))
+	b := openBank(t, Options{Files: dir})
+	accounts := numbered(600, 1)
+	for i := range accounts {
+		accounts[i].note = strings.Repeat("h", 16<<10+i)
+	}
+	var midway *vfs.Memory
+	dir.Before = func(operation, _ string) error {
+		if midway == nil && operation == "sync" {
+			midway = dir.Kill()
+		}
+		return nil
+	}
+	c := b.connect()
+	ok(t, errors.Join(c.insert(accounts...), c.Commit()))
+	equal(t, must(Check(onDisk(midway))).TornTail, true)
+	equal(t, len(must(b.reopen(midway).connect().scan())), 0)
+	equal(t, slices.Equal(must(b.reopen(dir.Crash(random)).connect().scan()), accounts), true)
+}
+
+func FuzzReplay(f *testing.F) {
+	b := newBank(f, numbered(3, 1)...)
+	var e encoder
+	e.database(b.db.freeze(b.connect().LatestSnapshot()))
+	e.row(b.db.heap(1), 1, nil)
+	e.counter(counterID{1, 2}, counterState{3, true})
+	f.Add(e.buf)
+	f.Fuzz(func(t *testing.T, payload []byte) {
+		r := newReplayer(schema.New())
+		if r.Replay(payload) != nil {
+			return
+		}
+		for _, db := range r.databases {
+			for _, pages := range db.heaps {
+				for _, p := range pages {
+					p.unpack().scan(0, 0, pageSlots, func(_ RowID, row Row) bool {
+						equal(t, len(row.column(0))+len(row.column(1)) < len(row), true)
+						return true
+					})
+				}
+			}
+		}
+	})
+}
