@@ -1,0 +1,327 @@
+package ddl
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/sql/parser"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+const maxColumns = 1600
+
+// A columnSpec is the part of a column's definition that needs the table to exist.
+type columnSpec struct {
+	position     int
+	serial       bool
+	defaultValue *pg.Node
+	generated    *pg.Node
+	identity     *pg.Constraint
+}
+
+func serialType(name *pg.TypeName) *types.Type {
+	if len(name.Names) != 1 || name.PctType {
+		return nil
+	}
+	switch words(name.Names)[0] {
+	case "smallserial", "serial2":
+		return types.Int2
+	case "serial", "serial4":
+		return types.Int4
+	case "bigserial", "serial8":
+		return types.Int8
+	}
+	return nil
+}
+
+// declareColumn appends a column, and notes in d what remains to be done for it.
+func (e *editor) declareColumn(d *definition, def *pg.ColumnDef) error {
+	spec := columnSpec{position: len(e.t.Columns)}
+	c := schema.Column{Name: def.Colname}
+	var err error
+	if t := serialType(def.TypeName); t != nil && e.t.Kind == schema.KindTable {
+		if len(def.TypeName.ArrayBounds) > 0 {
+			return pgerr.New(pgerr.FeatureNotSupported, "array of serial is not implemented").At(def.TypeName.Location)
+		}
+		spec.serial, c.NotNull, c.Type = true, true, schema.TypeRef{OID: t.OID, Mod: types.NoMod}
+	} else if c.Type, c.Collation, err = e.columnType(def); err != nil {
+		return err
+	}
+	if err := e.readConstraints(d, def, &c, &spec); err != nil {
+		return err
+	}
+	d.columns = append(d.columns, spec)
+	return e.appendColumn(c)
+}
+
+func (e *editor) columnType(def *pg.ColumnDef) (schema.TypeRef, string, error) {
+	if def.TypeName.Setof {
+		return schema.TypeRef{}, "", pgerr.New(pgerr.InvalidTableDefinition, `column "%s" cannot be declared SETOF`, def.Colname)
+	}
+	t, mod, err := e.resolveType(def.TypeName)
+	if err != nil {
+		return schema.TypeRef{}, "", err
+	}
+	collation, err := e.collation(def.CollClause.GetCollname(), t)
+	return schema.TypeRef{OID: t.OID, Mod: mod}, collation, err
+}
+
+// collation checks a COLLATE clause, and returns the name to keep.
+func (r *runner) collation(name []*pg.Node, t *types.Type) (string, error) {
+	if len(name) == 0 {
+		return "", nil
+	}
+	q := qualify(words(name))
+	if !slices.Contains([]string{"default", "C", "POSIX", "ucs_basic"}, q.name) {
+		return "", pgerr.Unsupported(`collation "%s"`, q).WithHint(`Text sorts bytewise, as with collation "C".`)
+	}
+	if !schema.Collatable(t) {
+		return "", pgerr.New(pgerr.DatatypeMismatch, "collations are not supported by type %s", r.formatType(t.OID, types.NoMod))
+	}
+	if q.name == "default" {
+		return "", nil
+	}
+	return q.name, nil
+}
+
+func (e *editor) appendColumn(c schema.Column) error {
+	switch {
+	case e.t.Column(c.Name) >= 0:
+		return pgerr.New(pgerr.DuplicateColumn, `column "%s" specified more than once`, c.Name)
+	case isSystemColumn(c.Name) && e.t.Storage != 0:
+		return pgerr.New(pgerr.DuplicateColumn, `column name "%s" conflicts with a system column name`, c.Name)
+	case len(e.t.Columns) == maxColumns:
+		return pgerr.New(pgerr.TooManyColumns, "tables can have at most %d columns", maxColumns)
+	}
+	if err := e.checkStorable(c.Name, e.catalog().Type(c.Type.OID)); err != nil {
+		return err
+	}
+	e.t.Columns = append(e.t.Columns, c)
+	return nil
+}
+
+// checkStorable refuses pseudo-types, and types that contain the table's own row type.
+func (e *editor) checkStorable(column string, t *types.Type) error {
+	switch {
+	case t.Kind == types.KindPseudo || t.OID == types.Record.OID:
+		return pgerr.New(pgerr.InvalidTableDefinition, `column "%s" has pseudo-type %s`, column, t.Format(types.NoMod))
+	case t.OID == e.t.RowType:
+		return pgerr.New(pgerr.InvalidTableDefinition, "composite type %s cannot be made a member of itself", e.formatType(t.OID, types.NoMod))
+	case t.Kind == types.KindArray:
+		return e.checkStorable(column, t.Elem)
+	case t.Kind == types.KindDomain:
+		return e.checkStorable(column, t.Base)
+	}
+	for _, f := range t.Fields {
+		if err := e.checkStorable(f.Name, f.Type); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readConstraints sorts the clauses of a column's definition into c, spec and d.
+func (e *editor) readConstraints(d *definition, def *pg.ColumnDef, c *schema.Column, spec *columnSpec) error {
+	nullable := false
+	var last *constraint // which DEFERRABLE and INITIALLY apply to
+	for _, n := range def.Constraints {
+		con := n.GetConstraint()
+		conflict := func(what string) error {
+			return pgerr.New(pgerr.SyntaxError, `%s for column "%s" of table "%s"`, what, c.Name, e.t.Name).At(con.Location)
+		}
+		previous := last
+		last = nil
+		switch con.Contype {
+		case pg.ConstrType_CONSTR_NULL:
+			nullable = true
+		case pg.ConstrType_CONSTR_NOTNULL:
+			c.NotNull = true
+		case pg.ConstrType_CONSTR_DEFAULT:
+			if spec.defaultValue != nil || spec.serial {
+				return conflict("multiple default values specified")
+			}
+			spec.defaultValue = con.RawExpr
+		case pg.ConstrType_CONSTR_IDENTITY:
+			if spec.identity != nil {
+				return conflict("multiple identity specifications")
+			}
+			spec.identity, c.NotNull = con, true
+		case pg.ConstrType_CONSTR_GENERATED:
+			if spec.generated != nil {
+				return conflict("multiple generation clauses specified")
+			}
+			spec.generated = con.RawExpr
+		case pg.ConstrType_CONSTR_CHECK, pg.ConstrType_CONSTR_PRIMARY, pg.ConstrType_CONSTR_UNIQUE, pg.ConstrType_CONSTR_FOREIGN:
+			d.constraints = append(d.constraints, constraint{Constraint: con, columns: []string{c.Name}})
+			last = &d.constraints[len(d.constraints)-1]
+		default:
+			if err := previous.setAttribute(con); err != nil {
+				return err
+			}
+			last = previous
+		}
+		hasDefault := spec.defaultValue != nil || spec.serial
+		switch {
+		case nullable && c.NotNull:
+			return conflict("conflicting NULL/NOT NULL declarations")
+		case hasDefault && spec.identity != nil:
+			return conflict("both default and identity specified")
+		case hasDefault && spec.generated != nil:
+			return conflict("both default and generation expression specified")
+		case spec.identity != nil && spec.generated != nil:
+			return conflict("both identity and generation expression specified")
+		}
+	}
+	return nil
+}
+
+// defineColumns publishes the declared columns, and gives them their sequences and expressions.
+func (e *editor) defineColumns(d *definition) error {
+	if err := e.save(); err != nil {
+		return err
+	}
+	for _, spec := range d.columns {
+		var err error
+		switch {
+		case spec.serial:
+			err = e.makeSerial(spec.position)
+		case spec.identity != nil:
+			err = e.makeIdentity(spec.position, spec.identity)
+		case spec.defaultValue != nil:
+			err = e.setDefault(spec.position, spec.defaultValue)
+		case spec.generated != nil:
+			err = e.setGenerated(spec.position, spec.generated)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := e.checkGenerated(); err != nil {
+		return err
+	}
+	return e.save()
+}
+
+// columnSite describes an expression whose value goes into a column.
+func columnSite(c *schema.Catalog, t *schema.Table, position int, usage planner.Usage) planner.ExprSite {
+	col := &t.Columns[position]
+	return planner.ExprSite{Usage: usage, Table: t, Target: c.Type(col.Type.OID), TargetMod: col.Type.Mod, Column: col.Name}
+}
+
+func (r *runner) define(expr *pg.Node, site planner.ExprSite) (planner.Defined, error) {
+	return planner.DefineExpr(r.host.PlannerEnv(), expr, site)
+}
+
+// redefine binds stored SQL anew, for another table or for changed columns.
+func (r *runner) redefine(sql schema.SQL, site planner.ExprSite) (planner.Defined, error) {
+	expr, err := parser.ParseExpr(sql.Text)
+	if err != nil {
+		return planner.Defined{}, err
+	}
+	defined, err := r.define(expr, site)
+	return defined, unplaced(err)
+}
+
+// unplaced drops an error's position, which refers to text that the client did not send.
+func unplaced(err error) error {
+	if err == nil {
+		return nil
+	}
+	e := *pgerr.From(err)
+	e.Position = 0
+	return &e
+}
+
+// setDefault sets a column's default, or drops it if expr is nil or NULL.
+func (e *editor) setDefault(position int, expr *pg.Node) error {
+	c := &e.t.Columns[position]
+	c.Default, c.DefaultID = schema.SQL{}, 0
+	site := columnSite(e.catalog(), e.t, position, planner.UseDefault)
+	// On a domain, DEFAULT NULL overrides the domain's default.
+	if expr == nil || expr.GetAConst().GetIsnull() && site.Target.Kind != types.KindDomain && c.Type.Mod == types.NoMod {
+		return nil
+	}
+	defined, err := e.define(expr, site)
+	c.Default, c.DefaultID = defined.SQL, e.newOID()
+	return err
+}
+
+func (e *editor) setGenerated(position int, expr *pg.Node) error {
+	defined, err := e.define(expr, columnSite(e.catalog(), e.t, position, planner.UseGenerated))
+	e.t.Columns[position].Generated, e.t.Columns[position].DefaultID = defined.SQL, e.newOID()
+	return err
+}
+
+// checkGenerated refuses a generated column that reads another.
+func (e *editor) checkGenerated() error {
+	for _, c := range e.t.Live() {
+		for _, used := range c.Generated.Columns(e.t.ID) {
+			if other := e.t.Columns[used]; other.Generated.Text != "" {
+				return pgerr.New(pgerr.InvalidObjectDefinition, `cannot use generated column "%s" in column generation expression`, other.Name).
+					WithDetail("A generated column cannot reference another generated column.")
+			}
+		}
+	}
+	return nil
+}
+
+// columnSequence claims a name for the sequence of a serial or identity column, and describes it.
+func (e *editor) columnSequence(position int, name string) (*schema.Sequence, error) {
+	c := &e.t.Columns[position]
+	var err error
+	if name == "" {
+		name, err = e.chooseRelationName(e.t.Namespace, e.t.Name, c.Name, "seq", false)
+	} else {
+		err = e.claimRelation(e.t.Namespace, name)
+	}
+	return &schema.Sequence{
+		Meta: e.newMeta(e.t.Namespace, name), Type: c.Type.OID, OwnerTable: e.t.ID, OwnerColumn: position, Unlogged: e.t.Unlogged,
+	}, err
+}
+
+func (e *editor) makeSerial(position int) error {
+	s, err := e.columnSequence(position, "")
+	if err != nil {
+		return err
+	}
+	if err := e.configureSequence(s, nil, true); err != nil {
+		return err
+	}
+	next, err := parser.ParseExpr(e.nextval(s))
+	if err != nil {
+		return err
+	}
+	return e.setDefault(position, next)
+}
+
+// nextval returns the expression that advances a sequence.
+func (r *runner) nextval(s *schema.Sequence) string {
+	return "pg_catalog.nextval(" + types.QuoteLiteral(r.catalog().Qualify(s.Namespace, s.Name)) + "::pg_catalog.regclass)"
+}
+
+func (e *editor) makeIdentity(position int, con *pg.Constraint) error {
+	c := &e.t.Columns[position]
+	if _, _, ok := integerRange(c.Type.OID); !ok {
+		return errIdentityType
+	}
+	name := ""
+	list := slices.DeleteFunc(slices.Clone(con.Options), func(n *pg.Node) bool {
+		if d := n.GetDefElem(); d.Defname == "sequence_name" {
+			name = qualify(dotted(d.Arg)).name
+			return true
+		}
+		return false
+	})
+	s, err := e.columnSequence(position, name)
+	if err != nil {
+		return err
+	}
+	c.Identity, c.Sequence = letter(con.GeneratedWhen), s.ID
+	return e.configureSequence(s, list, true)
+}
+
+var errIdentityType = pgerr.New(pgerr.InvalidParameterValue, "identity column type must be smallint, integer, or bigint")

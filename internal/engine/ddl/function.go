@@ -1,0 +1,314 @@
+package ddl
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/sql/parser"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/txn"
+)
+
+func invalidFunction(format string, args ...any) *pgerr.Error {
+	return pgerr.New(pgerr.InvalidFunctionDefinition, format, args...)
+}
+
+func (r *runner) createFunction(s *pg.CreateFunctionStmt) error {
+	q := qualify(words(s.Funcname))
+	ns, err := r.creationNamespace(q, false)
+	if err != nil {
+		return err
+	}
+	f := &schema.Function{Meta: r.newMeta(ns.ID, q.name), Procedure: s.IsProcedure, Volatility: 'v', Parallel: 'u'}
+	if err := r.setFunctionOptions(f, s.Options); err != nil {
+		return err
+	}
+	if err := setBody(f, s); err != nil {
+		return err
+	}
+	if err := r.setSignature(f, s); err != nil {
+		return err
+	}
+	if f.Rows != 0 && !f.ReturnsSet {
+		return pgerr.New(pgerr.InvalidParameterValue, "ROWS is not applicable when function does not return a set")
+	}
+	if err := r.tx.LockName(ns.ID, q.name); err != nil {
+		return err
+	}
+	if old := r.overload(ns.ID, q.name, f.Inputs()); old != nil {
+		if !s.Replace {
+			return pgerr.New(pgerr.DuplicateFunction, `function "%s" already exists with same argument types`, q.name)
+		}
+		if err := r.replaceFunction(old, f); err != nil {
+			return err
+		}
+	}
+	if err := r.put(f); err != nil {
+		return err
+	}
+	if check, _ := r.host.Setting("check_function_bodies"); check == "off" {
+		return nil
+	}
+	return r.host.CheckFunction(f)
+}
+
+func (r *runner) overload(namespace schema.OID, name string, inputs []schema.OID) *schema.Function {
+	for _, f := range r.catalog().Functions(namespace, name) {
+		if slices.Equal(f.Inputs(), inputs) {
+			return f
+		}
+	}
+	return nil
+}
+
+func (r *runner) claimFunction(f *schema.Function, namespace schema.OID, name string) error {
+	if err := r.tx.LockName(namespace, name); err != nil {
+		return err
+	}
+	if r.overload(namespace, name, f.Inputs()) != nil {
+		return pgerr.New(pgerr.DuplicateFunction, `function %s%s already exists in schema "%s"`,
+			name, r.typeList(f.Inputs(), ", "), r.catalog().Namespace(namespace).Name)
+	}
+	return nil
+}
+
+// replaceFunction lets f take the place of old, if its callers cannot tell.
+func (r *runner) replaceFunction(old, f *schema.Function) error {
+	if err := r.lock(old.ID, txn.Exclusive); err != nil {
+		return err
+	}
+	if r.catalog().Function(old.ID) == nil {
+		return nil
+	}
+	if old.Procedure != f.Procedure {
+		return pgerr.New(pgerr.WrongObjectType, "cannot change routine kind")
+	}
+	if err := checkCompatible(old, f); err != nil {
+		return err.WithHint("Use DROP FUNCTION %s%s first.", r.catalog().NameOf(r.path(), old), r.typeList(old.Inputs(), ","))
+	}
+	f.Meta, f.Extension = old.Meta, old.Extension
+	return nil
+}
+
+func paramsWhere(f *schema.Function, keep func(schema.Param) bool) []schema.Param {
+	return slices.DeleteFunc(slices.Clone(f.Params), func(p schema.Param) bool { return !keep(p) })
+}
+
+func checkCompatible(old, f *schema.Function) *pgerr.Error {
+	was, now := paramsWhere(old, schema.Param.IsOutput), paramsWhere(f, schema.Param.IsOutput)
+	sameColumn := func(a, b schema.Param) bool { return a.Name == b.Name && a.Type == b.Type }
+	if old.Result != f.Result || old.ReturnsSet != f.ReturnsSet || max(len(was), len(now)) > 1 && !slices.EqualFunc(was, now, sameColumn) {
+		return invalidFunction("cannot change return type of existing function")
+	}
+	now = paramsWhere(f, schema.Param.IsInput)
+	for i, p := range paramsWhere(old, schema.Param.IsInput) {
+		if p.Name != "" && p.Name != now[i].Name {
+			return invalidFunction(`cannot change name of input parameter "%s"`, p.Name)
+		}
+		if p.Default.Text != "" && now[i].Default.Text == "" {
+			return invalidFunction("cannot remove parameter defaults from existing function")
+		}
+	}
+	return nil
+}
+
+// setBody checks the language, and turns RETURN or BEGIN ATOMIC into the text of an SQL function.
+func setBody(f *schema.Function, s *pg.CreateFunctionStmt) (err error) {
+	quoted := slices.ContainsFunc(s.Options, func(n *pg.Node) bool { return n.GetDefElem().Defname == "as" })
+	if f.Language == "" && s.SqlBody != nil {
+		f.Language = "sql"
+	}
+	switch {
+	case f.Language == "":
+		return invalidFunction("no language specified")
+	case f.Language == "c" || f.Language == "internal":
+		return pgerr.Unsupported("LANGUAGE %s", f.Language)
+	case f.Language != "sql" && f.Language != "plpgsql":
+		return pgerr.New(pgerr.UndefinedObject, `language "%s" does not exist`, f.Language).WithHint("Functions may be written in sql or plpgsql.")
+	case s.SqlBody == nil && !quoted:
+		return invalidFunction("no function body specified")
+	case s.SqlBody == nil:
+		return nil
+	case quoted:
+		return invalidFunction("duplicate function body specified")
+	case f.Language != "sql":
+		return invalidFunction("inline SQL function body only valid for language SQL")
+	}
+	f.Body, err = bodyText(s.SqlBody)
+	return err
+}
+
+func bodyText(body *pg.Node) (string, error) {
+	switch n := body.GetNode().(type) {
+	case nil:
+		return "", nil
+	case *pg.Node_ReturnStmt:
+		text, err := parser.DeparseExpr(n.ReturnStmt.Returnval)
+		return "SELECT " + text, err
+	case *pg.Node_List:
+		var statements []string
+		for _, item := range n.List.Items {
+			text, err := bodyText(item)
+			if err != nil {
+				return "", err
+			}
+			statements = append(statements, text)
+		}
+		return strings.Join(statements, ";\n"), nil
+	}
+	return parser.Deparse(body)
+}
+
+func (r *runner) setFunctionOptions(f *schema.Function, nodes []*pg.Node) error {
+	list, err := options(nodes, "set")
+	if err != nil {
+		return err
+	}
+	for _, d := range list {
+		if f.Procedure && !slices.Contains([]string{"as", "language", "security", "set"}, d.Defname) {
+			return invalidFunction("invalid attribute in procedure definition").At(d.Location)
+		}
+		if err := r.setFunctionOption(f, d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) setFunctionOption(f *schema.Function, d *pg.DefElem) (err error) {
+	text := optionText(d)
+	switch d.Defname {
+	case "as":
+		f.Body = dotted(d.Arg)[0]
+	case "language":
+		f.Language = strings.ToLower(text)
+	case "volatility":
+		f.Volatility = text[0]
+	case "strict":
+		f.Strict = text == "true"
+	case "security":
+		f.SecurityDefiner = text == "true"
+	case "leakproof":
+		f.Leakproof = text == "true"
+	case "parallel":
+		if !slices.Contains([]string{"safe", "restricted", "unsafe"}, text) {
+			return pgerr.New(pgerr.SyntaxError, `parameter "parallel" must be SAFE, RESTRICTED, or UNSAFE`)
+		}
+		f.Parallel = text[0]
+	case "cost":
+		f.Cost, err = positive("COST", text)
+	case "rows":
+		f.Rows, err = positive("ROWS", text)
+	case "set":
+		err = r.setFunctionSetting(f, d.Arg.GetVariableSetStmt())
+	default:
+		err = pgerr.Unsupported("the function attribute %s", strings.ToUpper(d.Defname))
+	}
+	return err
+}
+
+func positive(what, text string) (float64, error) {
+	n, err := strconv.ParseFloat(text, 32)
+	if err != nil || n <= 0 {
+		return 0, pgerr.New(pgerr.InvalidParameterValue, "%s must be positive", what)
+	}
+	return n, nil
+}
+
+func (r *runner) setFunctionSetting(f *schema.Function, s *pg.VariableSetStmt) error {
+	setting := schema.Setting{Name: strings.ToLower(s.Name)}
+	switch s.Kind {
+	case pg.VariableSetKind_VAR_RESET_ALL:
+		f.Settings = nil
+		return nil
+	case pg.VariableSetKind_VAR_RESET, pg.VariableSetKind_VAR_SET_DEFAULT:
+		f.Settings = without(f.Settings, setting)
+		return nil
+	}
+	current, err := r.host.Setting(s.Name)
+	if err != nil && !strings.Contains(s.Name, ".") {
+		return err
+	}
+	if setting.Value = current; s.Kind != pg.VariableSetKind_VAR_SET_CURRENT {
+		setting.Value = settingText(setting.Name, s.Args)
+	}
+	f.Settings = overlay(f.Settings, setting)
+	return nil
+}
+
+// settingText joins the arguments of SET into the value that set_config takes.
+func settingText(name string, args []*pg.Node) string {
+	values := make([]string, len(args))
+	for i, arg := range args {
+		switch v := arg.GetAConst().GetVal().(type) {
+		case *pg.A_Const_Ival:
+			values[i] = strconv.Itoa(int(v.Ival.Ival))
+		case *pg.A_Const_Fval:
+			values[i] = v.Fval.Fval
+		case *pg.A_Const_Sval:
+			if values[i] = v.Sval.Sval; name == "search_path" {
+				values[i] = types.QuoteIdent(values[i])
+			}
+		}
+	}
+	return strings.Join(values, ", ")
+}
+
+func (r *runner) alterFunction(s *pg.AlterFunctionStmt) error {
+	old, err := acquire(r, txn.Exclusive, func() (*schema.Function, error) { return r.findFunction(s.Objtype, s.Func) })
+	if err != nil {
+		return err
+	}
+	f := *old
+	if err := r.setFunctionOptions(&f, s.Actions); err != nil {
+		return err
+	}
+	return r.put(&f)
+}
+
+// findFunction finds a function or procedure by its name and, if they are given, its argument types.
+func (r *runner) findFunction(kind pg.ObjectType, name *pg.ObjectWithArgs) (*schema.Function, error) {
+	q := qualify(words(name.Objname))
+	scope, err := r.scope(q)
+	if err != nil {
+		return nil, err
+	}
+	var args []schema.OID
+	for _, n := range name.Objargs {
+		t, _, err := r.resolveType(n.GetTypeName())
+		if err != nil {
+			return nil, unplaced(err)
+		}
+		args = append(args, t.OID)
+	}
+	what := "function"
+	if kind == pg.ObjectType_OBJECT_PROCEDURE {
+		what = "procedure"
+	}
+	var found []*schema.Function
+	for _, ns := range scope {
+		for _, f := range r.catalog().Functions(ns, q.name) {
+			hidden := slices.ContainsFunc(found, func(g *schema.Function) bool { return slices.Equal(f.Inputs(), g.Inputs()) })
+			if !hidden && (name.ArgsUnspecified || slices.Equal(f.Inputs(), args)) {
+				found = append(found, f)
+			}
+		}
+	}
+	switch {
+	case len(found) == 0 && name.ArgsUnspecified:
+		return nil, pgerr.New(pgerr.UndefinedFunction, `could not find a %s named "%s"`, what, q)
+	case len(found) == 0:
+		return nil, pgerr.New(pgerr.UndefinedFunction, "%s %s%s does not exist", what, q, r.typeList(args, ", "))
+	case len(found) > 1:
+		return nil, pgerr.New(pgerr.AmbiguousFunction, `%s name "%s" is not unique`, what, q).
+			WithHint("Specify the argument list to select the %s unambiguously.", what)
+	case kind != pg.ObjectType_OBJECT_ROUTINE && found[0].Procedure != (kind == pg.ObjectType_OBJECT_PROCEDURE):
+		return nil, pgerr.New(pgerr.WrongObjectType, "%s%s is not a %s", q, r.typeList(found[0].Inputs(), ", "), what)
+	}
+	return found[0], nil
+}

@@ -1,0 +1,347 @@
+package ddl
+
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/txn"
+)
+
+// acquire finds an object and locks it. While it waits, the name may come to
+// mean another object or none, so it looks again until the answer stands.
+func acquire[T schema.Object](r *runner, mode txn.Mode, find func() (T, error)) (T, error) {
+	var locked schema.OID
+	for {
+		o, err := find()
+		if err != nil || o.Header().ID == locked {
+			return o, err
+		}
+		if err := r.lockObject(o, mode); err != nil {
+			return o, err
+		}
+		locked = o.Header().ID
+	}
+}
+
+// lockObject locks an object. Statements that use an index lock only its table,
+// so that takes the mode, and the index is locked against other changes to it.
+func (r *runner) lockObject(o schema.Object, mode txn.Mode) error {
+	if ix, ok := o.(*schema.Index); ok {
+		if err := r.lock(ix.Table, mode); err != nil || mode == txn.AccessShare {
+			return err
+		}
+		mode = txn.Exclusive
+	}
+	return r.lock(o.Header().ID, mode)
+}
+
+// put adds or replaces objects, and keeps what they refer to from being dropped or renamed meanwhile.
+func (r *runner) put(objects ...schema.Object) error {
+	for _, o := range objects {
+		if err := r.pin(o); err != nil {
+			return err
+		}
+		if err := r.tx.Put(o); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) pin(o schema.Object) error {
+	before := r.catalog()
+	known := map[schema.OID]bool{o.Header().ID: true}
+	if old := before.Object(o.Header().ID); old != nil {
+		for _, link := range schema.Links(old) {
+			known[link.To.Object] = true
+		}
+	}
+	for _, link := range schema.Links(o) {
+		id := link.To.Object
+		if known[id] {
+			continue
+		}
+		known[id] = true
+		was := before.Holder(id)
+		if was != nil {
+			if err := r.lockObject(was, txn.AccessShare); err != nil {
+				return err
+			}
+		}
+		if !stillThere(was, r.catalog().Holder(id), link.To.Column) {
+			return pgerr.New(pgerr.UndefinedObject, `an object that "%s" depends on was concurrently dropped or renamed`, o.Header().Name)
+		}
+	}
+	return nil
+}
+
+func stillThere(was, now schema.Object, column int) bool {
+	if was == nil || now == nil || was.Header().Name != now.Header().Name || was.Header().Namespace != now.Header().Namespace {
+		return false
+	}
+	t, ok := was.(*schema.Table)
+	if !ok || column < 0 || column >= len(t.Columns) {
+		return true
+	}
+	a, b := t.Columns[column], now.(*schema.Table).Columns[column]
+	return a.Name == b.Name && a.Type == b.Type
+}
+
+// scope returns the namespaces in which to look for a name.
+func (r *runner) scope(q qualified) (schema.Path, error) {
+	env := r.host.PlannerEnv()
+	if q.database != "" && q.database != env.Database {
+		return nil, pgerr.New(pgerr.FeatureNotSupported, `cross-database references are not implemented: "%s.%s"`, q.database, q).At(q.location)
+	}
+	scope := env.Catalog.Scope(env.Path, q.schema)
+	if len(scope) == 0 {
+		return nil, noSchema(q.schema)
+	}
+	return scope, nil
+}
+
+func noSchema(name string) *pgerr.Error {
+	return pgerr.New(pgerr.InvalidSchemaName, `schema "%s" does not exist`, name)
+}
+
+// findRelation finds any relation, system ones included.
+func (r *runner) findRelation(q qualified) (schema.Object, error) {
+	scope, err := r.scope(q)
+	if err != nil {
+		return nil, err
+	}
+	o := r.catalog().FindRelation(scope, "", q.name)
+	if o == nil {
+		return nil, pgerr.New(pgerr.UndefinedTable, `relation "%s" does not exist`, q)
+	}
+	return o, nil
+}
+
+// relation finds and locks a relation that is about to be changed.
+func (r *runner) relation(q qualified, mode txn.Mode) (schema.Object, error) {
+	return acquire(r, mode, func() (schema.Object, error) {
+		o, err := r.findRelation(q)
+		if err != nil {
+			return nil, err
+		}
+		if o.Header().ID < schema.FirstUserOID {
+			return nil, pgerr.New(pgerr.InsufficientPrivilege, `permission denied: "%s" is a system catalog`, q.name)
+		}
+		if r.isTemporary(o.Header().Namespace) && !r.isOwnTemporary(o.Header().Namespace) {
+			return nil, pgerr.New(pgerr.FeatureNotSupported, "cannot alter temporary tables of other sessions")
+		}
+		return o, nil
+	})
+}
+
+// relationOf is relation for a statement that says which kind it expects.
+func (r *runner) relationOf(kind pg.ObjectType, q qualified, mode txn.Mode) (schema.Object, error) {
+	o, err := r.relation(q, mode)
+	if err == nil && kindOf(o) != kind {
+		return nil, wrongKind(o, kind)
+	}
+	return o, err
+}
+
+// table is relation for an ordinary table.
+func (r *runner) table(q qualified, mode txn.Mode) (*schema.Table, error) {
+	o, err := r.relationOf(pg.ObjectType_OBJECT_TABLE, q, mode)
+	if err != nil {
+		return nil, err
+	}
+	return o.(*schema.Table), nil
+}
+
+func (r *runner) isTemporary(namespace schema.OID) bool {
+	ns := r.catalog().Namespace(namespace)
+	return ns != nil && ns.Temporary
+}
+
+func (r *runner) isOwnTemporary(namespace schema.OID) bool {
+	own := r.catalog().FindNamespace(r.path(), "pg_temp")
+	return own != nil && own.ID == namespace
+}
+
+// kindOf returns the kind by which statements know an object.
+func kindOf(o schema.Object) pg.ObjectType {
+	switch o := o.(type) {
+	case *schema.Table:
+		switch o.Kind {
+		case schema.KindView:
+			return pg.ObjectType_OBJECT_VIEW
+		case schema.KindMaterializedView:
+			return pg.ObjectType_OBJECT_MATVIEW
+		case schema.KindComposite:
+			return pg.ObjectType_OBJECT_TYPE
+		}
+		return pg.ObjectType_OBJECT_TABLE
+	case *schema.Index:
+		return pg.ObjectType_OBJECT_INDEX
+	case *schema.Sequence:
+		return pg.ObjectType_OBJECT_SEQUENCE
+	case *schema.Namespace:
+		return pg.ObjectType_OBJECT_SCHEMA
+	case *schema.Function:
+		return pg.ObjectType_OBJECT_FUNCTION
+	case *schema.Extension:
+		return pg.ObjectType_OBJECT_EXTENSION
+	}
+	return pg.ObjectType_OBJECT_TYPE
+}
+
+func noun(kind pg.ObjectType) string { return strings.ToLower(keyword(kind)) }
+
+func indefinite(kind pg.ObjectType) string {
+	if kind == pg.ObjectType_OBJECT_INDEX {
+		return "an index"
+	}
+	return "a " + noun(kind)
+}
+
+func wrongKind(o schema.Object, want pg.ObjectType) *pgerr.Error {
+	return pgerr.New(pgerr.WrongObjectType, `"%s" is not %s`, o.Header().Name, indefinite(want))
+}
+
+// notFor is the detail of an error about a relation of the wrong kind.
+func notFor(o schema.Object) string {
+	plural := noun(kindOf(o)) + "s"
+	switch kindOf(o) {
+	case pg.ObjectType_OBJECT_INDEX:
+		plural = "indexes"
+	case pg.ObjectType_OBJECT_TYPE:
+		plural = "composite types"
+	}
+	return "This operation is not supported for " + plural + "."
+}
+
+// column returns the position of a table's column.
+func column(t *schema.Table, name string) (int, error) {
+	if i := t.Column(name); i >= 0 {
+		return i, nil
+	}
+	if isSystemColumn(name) {
+		return 0, pgerr.New(pgerr.FeatureNotSupported, `cannot alter system column "%s"`, name)
+	}
+	return 0, pgerr.New(pgerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, name, t.Name)
+}
+
+func isSystemColumn(name string) bool {
+	switch name {
+	case "tableoid", "xmin", "xmax", "cmin", "cmax", "ctid":
+		return true
+	}
+	return false
+}
+
+func (r *runner) resolveType(name *pg.TypeName) (*types.Type, int32, error) {
+	return planner.ResolveType(r.host.PlannerEnv(), name)
+}
+
+func (r *runner) formatType(id schema.OID, mod int32) string {
+	c := r.catalog()
+	return c.FormatType(r.path(), c.Type(id), mod)
+}
+
+// userType finds and locks the enum, domain or composite type with a name.
+func (r *runner) userType(q qualified, mode txn.Mode) (schema.Object, error) {
+	return acquire(r, mode, func() (schema.Object, error) {
+		scope, err := r.scope(q)
+		if err != nil {
+			return nil, err
+		}
+		c := r.catalog()
+		t := c.FindType(scope, "", q.name)
+		if t == nil {
+			return nil, pgerr.New(pgerr.UndefinedObject, `type "%s" does not exist`, q)
+		}
+		name := r.formatType(t.OID, types.NoMod)
+		o := c.Holder(t.OID)
+		switch {
+		case t.OID < schema.FirstUserOID:
+			return nil, pgerr.New(pgerr.DependentObjectsStillExist, "cannot change type %s because it is required by the database system", name)
+		case t.Kind == types.KindArray:
+			return nil, pgerr.New(pgerr.WrongObjectType, "cannot alter array type %s", name)
+		case kindOf(o) != pg.ObjectType_OBJECT_TYPE:
+			what := r.describeObject(o)
+			return nil, pgerr.New(pgerr.DependentObjectsStillExist, "cannot change type %s because %s requires it", name, what)
+		}
+		return o, nil
+	})
+}
+
+func (r *runner) domain(q qualified, mode txn.Mode) (*schema.Domain, error) {
+	o, err := r.userType(q, mode)
+	if err != nil {
+		return nil, err
+	}
+	d, ok := o.(*schema.Domain)
+	if !ok {
+		return nil, pgerr.New(pgerr.WrongObjectType, `"%s" is not a domain`, q)
+	}
+	return d, nil
+}
+
+func (r *runner) namespace(name string, mode txn.Mode) (*schema.Namespace, error) {
+	return acquire(r, mode, func() (*schema.Namespace, error) {
+		ns := r.catalog().NamespaceNamed(name)
+		if ns == nil {
+			return nil, noSchema(name)
+		}
+		return ns, nil
+	})
+}
+
+// object finds and locks what DROP, COMMENT or ALTER names with a kind and a name.
+func (r *runner) object(kind pg.ObjectType, name *pg.Node, mode txn.Mode) (schema.Object, error) {
+	switch kind {
+	case pg.ObjectType_OBJECT_TABLE, pg.ObjectType_OBJECT_VIEW, pg.ObjectType_OBJECT_MATVIEW,
+		pg.ObjectType_OBJECT_INDEX, pg.ObjectType_OBJECT_SEQUENCE:
+		return r.relationOf(kind, qualify(dotted(name)), mode)
+	case pg.ObjectType_OBJECT_TYPE:
+		return r.userType(qualify(dotted(name)), mode)
+	case pg.ObjectType_OBJECT_DOMAIN:
+		return r.domain(qualify(dotted(name)), mode)
+	case pg.ObjectType_OBJECT_FUNCTION, pg.ObjectType_OBJECT_PROCEDURE, pg.ObjectType_OBJECT_ROUTINE:
+		return acquire(r, mode, func() (*schema.Function, error) { return r.findFunction(kind, name.GetObjectWithArgs()) })
+	case pg.ObjectType_OBJECT_SCHEMA:
+		return r.namespace(dotted(name)[0], mode)
+	case pg.ObjectType_OBJECT_EXTENSION:
+		return acquire(r, mode, func() (*schema.Extension, error) {
+			e := r.catalog().ExtensionNamed(dotted(name)[0])
+			if e == nil {
+				return nil, pgerr.New(pgerr.UndefinedObject, `extension "%s" does not exist`, dotted(name)[0])
+			}
+			return e, nil
+		})
+	}
+	return nil, pgerr.Unsupported("an object of kind %s", keyword(kind))
+}
+
+// withHeader returns a shallow copy of an object, with its header changed.
+func withHeader(o schema.Object, change func(*schema.Meta)) schema.Object {
+	switch old := o.(type) {
+	case *schema.Table:
+		o = old.Clone()
+	case *schema.Index:
+		o = new(*old)
+	case *schema.Sequence:
+		o = new(*old)
+	case *schema.Namespace:
+		o = new(*old)
+	case *schema.Enum:
+		o = new(*old)
+	case *schema.Domain:
+		o = new(*old)
+	case *schema.Function:
+		o = new(*old)
+	case *schema.Extension:
+		o = new(*old)
+	}
+	change(o.Header())
+	return o
+}

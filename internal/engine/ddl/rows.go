@@ -1,0 +1,201 @@
+package ddl
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/storage"
+	"github.com/memdb/memdb/txn"
+)
+
+func (r *runner) newOID() schema.OID { return r.tx.Database().NewOID() }
+
+func (r *runner) newStorage() schema.StorageID { return r.tx.Database().NewStorageID() }
+
+func (r *runner) lock(id schema.OID, mode txn.Mode) error { return r.tx.LockTable(id, mode, false) }
+
+func (r *runner) hasRows(t *schema.Table) bool {
+	heap, err := r.tx.Table(t.ID)
+	return err != nil || heap.Rows() > 0
+}
+
+// A rowSource emits rows that have a value for every column of a table.
+type rowSource func(emit func(row []types.Value) error) error
+
+// replaceRows puts a private copy of a table in the catalog with new storage, which
+// holds the rows of source, or none if it is nil. The source reads the old table,
+// so its rows are kept aside first. The indexes are bulk-built last.
+func (r *runner) replaceRows(t *schema.Table, indexes []*schema.Index, source rowSource) error {
+	rows, err := r.pack(t, source)
+	if err != nil {
+		return err
+	}
+	var ids []schema.OID
+	for _, ix := range r.catalog().Indexes(t.ID) {
+		ids = append(ids, ix.ID)
+	}
+	r.discard(ids)
+	t.Storage = r.newStorage()
+	if err := r.put(t); err != nil {
+		return err
+	}
+	if err := r.load(t.ID, rows); err != nil {
+		return err
+	}
+	for _, ix := range indexes {
+		if err := r.rebuild(ix); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) pack(t *schema.Table, source rowSource) ([]storage.Row, error) {
+	if source == nil {
+		return nil, nil
+	}
+	columns := make([]*types.Type, len(t.Columns))
+	for i, c := range t.Live() {
+		columns[i] = r.catalog().Type(c.Type.OID)
+	}
+	layout := storage.NewLayout(columns)
+	var rows []storage.Row
+	var packed storage.Row
+	err := source(func(row []types.Value) error {
+		packed = layout.Pack(packed, row)
+		rows = append(rows, slices.Clone(packed))
+		return nil
+	})
+	return rows, err
+}
+
+func (r *runner) load(table schema.OID, rows []storage.Row) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	heap, err := r.tx.Table(table)
+	if err != nil {
+		return err
+	}
+	snapshot := r.tx.LatestSnapshot()
+	defer r.tx.Release(snapshot)
+	for i, row := range rows {
+		if err := r.tx.Interrupted(); err != nil {
+			return err
+		}
+		if _, err := heap.Insert(snapshot, row); err != nil {
+			return err
+		}
+		rows[i] = nil
+	}
+	return nil
+}
+
+// compute evaluates expressions over each row of the editor's table, as the catalog has
+// it, and assigns them to columns. The planner has agreed that each may be assigned.
+//
+// SQL has no syntax for an assignment cast. It differs from an explicit one only
+// in how a type modifier is applied, so the query leaves that out and Fit does it.
+func (e *editor) compute(expressions []string, columns []schema.Column) rowSource {
+	c := e.catalog()
+	list := make([]string, len(expressions))
+	targets := make([]*types.Type, len(expressions))
+	for i, text := range expressions {
+		targets[i] = c.Type(columns[i].Type.OID)
+		list[i] = fmt.Sprintf("(%s)::%s", text, c.Qualify(targets[i].Namespace, targets[i].Name))
+	}
+	query := fmt.Sprintf("SELECT %s FROM %s", strings.Join(list, ", "), e.sqlName(e.t))
+	fitted := make([]types.Value, len(list))
+	return func(emit func([]types.Value) error) error {
+		return e.query(query, func(row []types.Value) (err error) {
+			for i, v := range row {
+				if mod := columns[i].Type.Mod; mod != types.NoMod && !v.IsNull() {
+					if v, err = targets[i].Fit(v, mod, false); err != nil {
+						return err
+					}
+				}
+				fitted[i] = v
+			}
+			return emit(fitted)
+		})
+	}
+}
+
+// rewrite recomputes the columns that have an expression, into new storage.
+func (e *editor) rewrite(changed map[int]string, indexes []*schema.Index) error {
+	expressions := make([]string, len(e.t.Columns))
+	for i, c := range e.t.Columns {
+		switch text, ok := changed[i]; {
+		case ok:
+			expressions[i] = text
+		case c.Dropped:
+			expressions[i] = "NULL"
+		default:
+			expressions[i] = types.QuoteIdent(c.Name)
+		}
+	}
+	err := e.replaceRows(e.t.Clone(), indexes, e.compute(expressions, e.t.Columns))
+	e.reload()
+	return err
+}
+
+// fill gives a new column the values of an expression that reads no column. It
+// updates the rows where they are, so that older snapshots go on seeing them.
+func (e *editor) fill(position int, expression string) error {
+	var values []types.Value
+	err := e.compute([]string{expression}, e.t.Columns[position:position+1])(func(row []types.Value) error {
+		values = append(values, row[0])
+		return nil
+	})
+	if err != nil || !slices.ContainsFunc(values, func(v types.Value) bool { return !v.IsNull() }) {
+		return err
+	}
+	row := make([]types.Value, len(e.t.Columns))
+	var packed storage.Row
+	return e.eachLocked(e.t.ID, func(heap *storage.Table, snapshot storage.Snapshot, id storage.RowID, old storage.Row) error {
+		if len(values) == 0 {
+			return pgerr.New(pgerr.ObjectInUse, `table "%s" was changed while column "%s" was being filled`, e.t.Name, e.t.Columns[position].Name)
+		}
+		heap.Layout().Unpack(old, row)
+		row[position], values = values[0], values[1:]
+		packed = heap.Layout().Pack(packed, row)
+		return heap.Update(snapshot, id, packed)
+	})
+}
+
+// exchangeRows is replaceRows by deletes and inserts, which readers need not wait for.
+func (r *runner) exchangeRows(t *schema.Table, source rowSource) error {
+	rows, err := r.pack(t, source)
+	if err != nil {
+		return err
+	}
+	err = r.eachLocked(t.ID, func(heap *storage.Table, snapshot storage.Snapshot, id storage.RowID, _ storage.Row) error {
+		return heap.Delete(snapshot, id)
+	})
+	if err != nil {
+		return err
+	}
+	return r.load(t.ID, rows)
+}
+
+// eachLocked locks and visits every row of a table that no other transaction can be writing.
+func (r *runner) eachLocked(table schema.OID, visit func(*storage.Table, storage.Snapshot, storage.RowID, storage.Row) error) error {
+	heap, err := r.tx.Table(table)
+	if err != nil {
+		return err
+	}
+	snapshot := r.tx.LatestSnapshot()
+	defer r.tx.Release(snapshot)
+	scanErr := heap.Scan(snapshot, storage.Whole, func(id storage.RowID, row storage.Row) bool {
+		if _, _, err = heap.Lock(snapshot, id, txn.ForNoKeyUpdate, storage.Wait); err == nil {
+			err = cmp.Or(visit(heap, snapshot, id, row), r.tx.Interrupted())
+		}
+		return err == nil
+	})
+	return cmp.Or(err, scanErr)
+}

@@ -1,0 +1,124 @@
+package ddl
+
+import (
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+// keyword returns a kind of object as statements spell it.
+func keyword(kind pg.ObjectType) string {
+	switch kind {
+	case pg.ObjectType_OBJECT_MATVIEW:
+		return "MATERIALIZED VIEW"
+	case pg.ObjectType_OBJECT_STATISTIC_EXT:
+		return "STATISTICS"
+	case pg.ObjectType_OBJECT_FDW:
+		return "FOREIGN DATA WRAPPER"
+	case pg.ObjectType_OBJECT_OPCLASS:
+		return "OPERATOR CLASS"
+	case pg.ObjectType_OBJECT_OPFAMILY:
+		return "OPERATOR FAMILY"
+	}
+	return strings.ReplaceAll(strings.TrimPrefix(kind.String(), "OBJECT_"), "_", " ")
+}
+
+// words returns the strings of a list of String nodes.
+func words(nodes []*pg.Node) []string {
+	var list []string
+	for _, n := range nodes {
+		list = append(list, n.GetString_().GetSval())
+	}
+	return list
+}
+
+// dotted returns the parts of the name of an object in DROP, COMMENT or ALTER.
+func dotted(object *pg.Node) []string {
+	switch n := object.GetNode().(type) {
+	case *pg.Node_List:
+		return words(n.List.Items)
+	case *pg.Node_TypeName:
+		return words(n.TypeName.Names)
+	}
+	return []string{object.GetString_().GetSval()}
+}
+
+// A qualified is a name as a statement writes it.
+type qualified struct {
+	database, schema, name string
+	location               int32
+}
+
+func nameOf(rv *pg.RangeVar) qualified {
+	return qualified{rv.Catalogname, rv.Schemaname, rv.Relname, rv.Location}
+}
+
+// qualify splits a dotted name. Excess parts go to the database's name, which then matches none.
+func qualify(parts []string) qualified {
+	q := qualified{location: -1}
+	if n := len(parts); n > 0 {
+		q.name = parts[n-1]
+		if n > 1 {
+			q.database, q.schema = strings.Join(parts[:n-2], "."), parts[n-2]
+		}
+	}
+	return q
+}
+
+func (q qualified) String() string {
+	if q.schema == "" {
+		return q.name
+	}
+	return q.schema + "." + q.name
+}
+
+// firstSelect returns the leftmost arm of a set operation, which names the columns and holds INTO.
+func firstSelect(s *pg.SelectStmt) *pg.SelectStmt {
+	for s.Larg != nil {
+		s = s.Larg
+	}
+	return s
+}
+
+// optionText returns an option's value as text. An option without one is true.
+func optionText(d *pg.DefElem) string {
+	switch n := d.Arg.GetNode().(type) {
+	case *pg.Node_Integer:
+		return strconv.Itoa(int(n.Integer.Ival))
+	case *pg.Node_Float:
+		return n.Float.Fval
+	case *pg.Node_Boolean:
+		return strconv.FormatBool(n.Boolean.Boolval)
+	case nil:
+		return "true"
+	}
+	return strings.Join(dotted(d.Arg), ".")
+}
+
+// options returns a list of DefElem nodes, and refuses one that is given twice unless it is repeatable.
+func options(nodes []*pg.Node, repeatable string) ([]*pg.DefElem, error) {
+	var list []*pg.DefElem
+	seen := map[string]bool{}
+	for _, n := range nodes {
+		d := n.GetDefElem()
+		if seen[d.Defname] && d.Defname != repeatable {
+			return nil, pgerr.New(pgerr.SyntaxError, "conflicting or redundant options").At(d.Location)
+		}
+		seen[d.Defname] = true
+		list = append(list, d)
+	}
+	return list, nil
+}
+
+// letter returns the code that the parser keeps in a one-character string.
+func letter(s string) byte {
+	if s == "" {
+		return 0
+	}
+	return s[0]
+}
+
+func cascades(b pg.DropBehavior) bool { return b == pg.DropBehavior_DROP_CASCADE }

@@ -1,0 +1,40 @@
+package ddl
+
+import "github.com/memdb/memdb/sql/schema"
+
+// BeforeCommit takes the ON COMMIT actions of the tables in a connection's temporary schema.
+func BeforeCommit(host Host, namespace schema.OID) error {
+	r := newRunner(host)
+	var doomed []schema.Part
+	for _, o := range r.catalog().Dependents(namespace) {
+		t, ok := o.(*schema.Table)
+		switch {
+		case !ok:
+		case t.OnCommit == schema.DropTable:
+			doomed = append(doomed, schema.Part{Object: t.ID})
+		case t.OnCommit == schema.DeleteRows && r.hasRows(t):
+			if err := r.empty(t); err != nil {
+				return err
+			}
+		}
+	}
+	return r.dropQuietly(doomed)
+}
+
+// DropTemporary drops everything in a connection's temporary schema.
+func DropTemporary(host Host, namespace schema.OID) error {
+	r := newRunner(host)
+	var doomed []schema.Part
+	for _, o := range r.catalog().Dependents(namespace) {
+		doomed = append(doomed, schema.Part{Object: o.Header().ID})
+	}
+	return r.dropQuietly(doomed)
+}
+
+func (r *runner) dropQuietly(targets []schema.Part) error {
+	d, err := r.reach(targets)
+	if err != nil {
+		return err
+	}
+	return d.remove()
+}

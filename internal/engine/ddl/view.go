@@ -1,0 +1,260 @@
+package ddl
+
+import (
+	"fmt"
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/parser"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/txn"
+)
+
+// defineView binds a view's query, with all that it uses locked.
+func (r *runner) defineView(query *pg.Node) (schema.SQL, []plan.Column, error) {
+	if firstSelect(query.GetSelectStmt()).GetIntoClause() != nil {
+		return schema.SQL{}, nil, pgerr.New(pgerr.FeatureNotSupported, "views must not contain SELECT INTO")
+	}
+	for {
+		env := r.host.PlannerEnv()
+		sql, columns, err := planner.DefineView(env, proto.CloneOf(query))
+		if err != nil {
+			return sql, nil, err
+		}
+		current := true
+		for _, use := range sql.Uses {
+			if o := env.Catalog.Holder(use.Object); o != nil {
+				if err := r.lockObject(o, txn.AccessShare); err != nil {
+					return sql, nil, err
+				}
+				current = current && r.catalog().Holder(use.Object) == o
+			}
+		}
+		if current {
+			return sql, columns, nil
+		}
+	}
+}
+
+func (r *runner) usesTemporary(sql schema.SQL) bool {
+	return slices.ContainsFunc(sql.Uses, func(use schema.Dependency) bool {
+		t := r.catalog().Table(use.Object)
+		return t != nil && t.Temporary
+	})
+}
+
+func (r *runner) createView(s *pg.ViewStmt) error {
+	if s.View.Relpersistence == "u" {
+		return pgerr.New(pgerr.SyntaxError, "views cannot be unlogged because they do not have storage")
+	}
+	sql, columns, err := r.defineView(s.Query)
+	if err != nil {
+		return err
+	}
+	if len(s.Aliases) > len(columns) {
+		return pgerr.New(pgerr.SyntaxError, "CREATE VIEW specifies more column names than columns")
+	}
+	temporary := r.usesTemporary(sql)
+	if temporary && s.View.Relpersistence != "t" {
+		r.notice(`view "%s" will be a temporary view`, s.View.Relname)
+	}
+	e, err := r.newTable(s.View, schema.KindView, temporary)
+	if err != nil && s.Replace && pgerr.From(err).Code == pgerr.DuplicateTable {
+		e, err = r.replacedView(s.View, temporary)
+	}
+	if err != nil {
+		return err
+	}
+	kept := e.t.Columns
+	e.t.Columns, e.t.Query, e.t.With = nil, sql, nil
+	if e.fresh {
+		e.t.Rule = r.newOID()
+	}
+	if err := e.appendResult(columns, words(s.Aliases)); err != nil {
+		return err
+	}
+	if err := e.keepColumns(kept); err != nil {
+		return err
+	}
+	return e.finishView(s)
+}
+
+func (r *runner) replacedView(rv *pg.RangeVar, temporary bool) (*editor, error) {
+	q := nameOf(rv)
+	ns, err := r.creationNamespace(q, temporary || rv.Relpersistence == "t")
+	if err != nil {
+		return nil, err
+	}
+	q.schema = ns.Name
+	o, err := r.relationOf(pg.ObjectType_OBJECT_VIEW, q, txn.AccessExclusive)
+	if err != nil {
+		return nil, err
+	}
+	return r.edit(o.(*schema.Table)), nil
+}
+
+// appendResult declares the columns of a query's result, the first of them under other names.
+func (e *editor) appendResult(columns []plan.Column, names []string) error {
+	for i, c := range columns {
+		if i < len(names) {
+			c.Name = names[i]
+		}
+		if c.Type == types.Unknown {
+			c.Type = types.Text
+		}
+		if err := e.appendColumn(schema.Column{Name: c.Name, Type: schema.TypeRef{OID: c.Type.OID, Mod: c.Mod}}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keepColumns requires that a replaced view only gains columns, and keeps the old ones' defaults and comments.
+func (e *editor) keepColumns(old []schema.Column) error {
+	if len(e.t.Columns) < len(old) {
+		return pgerr.New(pgerr.InvalidTableDefinition, "cannot drop columns from view")
+	}
+	for i, was := range old {
+		switch now := e.t.Columns[i]; {
+		case now.Name != was.Name:
+			return pgerr.New(pgerr.InvalidTableDefinition, `cannot change name of view column "%s" to "%s"`, was.Name, now.Name).
+				WithHint("Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.")
+		case now.Type != was.Type:
+			return pgerr.New(pgerr.InvalidTableDefinition, `cannot change data type of view column "%s" from %s to %s`,
+				was.Name, e.formatType(was.Type.OID, was.Type.Mod), e.formatType(now.Type.OID, now.Type.Mod))
+		}
+		e.t.Columns[i] = was
+	}
+	if len(e.t.Columns) > len(old) {
+		return e.checkRowTypeUnused(e.t, nil)
+	}
+	return nil
+}
+
+func (e *editor) finishView(s *pg.ViewStmt) error {
+	switch s.WithCheckOption {
+	case pg.ViewCheckOption_LOCAL_CHECK_OPTION:
+		e.t.With = []schema.Setting{{Name: "check_option", Value: "local"}}
+	case pg.ViewCheckOption_CASCADED_CHECK_OPTION:
+		e.t.With = []schema.Setting{{Name: "check_option", Value: "cascaded"}}
+	}
+	if err := e.setParameters(s.Options); err != nil {
+		return err
+	}
+	return e.save()
+}
+
+func (r *runner) selectInto(s *pg.SelectStmt) error {
+	query := proto.CloneOf(s)
+	first := firstSelect(query)
+	into := first.IntoClause
+	first.IntoClause = nil
+	return r.createTableAs(&pg.CreateTableAsStmt{Query: &pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: query}}, Into: into})
+}
+
+// createTableAs runs CREATE TABLE AS and CREATE MATERIALIZED VIEW.
+func (r *runner) createTableAs(s *pg.CreateTableAsStmt) error {
+	kind := schema.KindTable
+	if s.Objtype == pg.ObjectType_OBJECT_MATVIEW {
+		kind = schema.KindMaterializedView
+	}
+	sql, columns, err := r.describeSource(s.Query, kind)
+	if err != nil {
+		return err
+	}
+	into := s.Into
+	e, err := r.newTable(into.Rel, kind, false)
+	if err != nil {
+		return r.skipExisting(s.IfNotExists, err)
+	}
+	if len(into.ColNames) > len(columns) {
+		return pgerr.New(pgerr.SyntaxError, "too many column names were specified")
+	}
+	if kind == schema.KindMaterializedView {
+		if e.t.Unlogged {
+			return pgerr.New(pgerr.FeatureNotSupported, "materialized views cannot be unlogged")
+		}
+		e.t.Query, e.t.Rule, e.t.Unpopulated = sql, r.newOID(), into.SkipData
+	}
+	if err := e.setProperties(into.Options, into.OnCommit, into.AccessMethod, into.TableSpaceName); err != nil {
+		return err
+	}
+	if err := e.appendResult(columns, words(into.ColNames)); err != nil {
+		return err
+	}
+	if into.SkipData {
+		return e.save()
+	}
+	// The query runs before the table exists, since the table's name may hide one that it reads.
+	count := 0
+	err = r.replaceRows(e.t, nil, func(emit func([]types.Value) error) error {
+		return r.host.Query(s.Query, false, func(row []types.Value) error {
+			count++
+			return emit(row)
+		})
+	})
+	r.tag = fmt.Sprint("SELECT ", count)
+	return err
+}
+
+func (r *runner) describeSource(query *pg.Node, kind schema.TableKind) (schema.SQL, []plan.Column, error) {
+	if kind == schema.KindTable {
+		columns, err := r.host.Describe(query)
+		return schema.SQL{}, columns, err
+	}
+	sql, columns, err := r.defineView(query)
+	if err == nil && r.usesTemporary(sql) {
+		err = pgerr.New(pgerr.FeatureNotSupported, "materialized views must not use temporary tables or views")
+	}
+	return sql, columns, err
+}
+
+func (r *runner) refresh(s *pg.RefreshMatViewStmt) error {
+	mode := txn.AccessExclusive
+	if s.Concurrent {
+		mode = txn.Exclusive
+	}
+	o, err := r.relation(nameOf(s.Relation), mode)
+	if err != nil {
+		return err
+	}
+	if kindOf(o) != pg.ObjectType_OBJECT_MATVIEW {
+		return pgerr.New(pgerr.FeatureNotSupported, `"%s" is not a materialized view`, o.Header().Name)
+	}
+	t := o.(*schema.Table).Clone()
+	query, err := parser.ParseOne(t.Query.Text)
+	if err != nil {
+		return err
+	}
+	source := func(emit func([]types.Value) error) error { return unplaced(r.host.Query(query, false, emit)) }
+	if s.Concurrent {
+		if err := r.checkConcurrentRefresh(t, s.SkipData); err != nil {
+			return err
+		}
+		return r.exchangeRows(t, source)
+	}
+	if t.Unpopulated = s.SkipData; s.SkipData {
+		source = nil
+	}
+	return r.replaceRows(t, r.catalog().Indexes(t.ID), source)
+}
+
+func (r *runner) checkConcurrentRefresh(t *schema.Table, skipData bool) error {
+	plainUnique := func(ix *schema.Index) bool { return ix.Unique && ix.Predicate.Text == "" && !hasExpressions(ix) }
+	switch {
+	case t.Unpopulated:
+		return pgerr.New(pgerr.FeatureNotSupported, "CONCURRENTLY cannot be used when the materialized view is not populated")
+	case skipData:
+		return pgerr.New(pgerr.SyntaxError, "CONCURRENTLY and WITH NO DATA options cannot be used together")
+	case !slices.ContainsFunc(r.catalog().Indexes(t.ID), plainUnique):
+		return pgerr.New(pgerr.ObjectNotInPrerequisiteState, `cannot refresh materialized view "%s" concurrently`, r.sqlName(t)).
+			WithHint("Create a unique index with no WHERE clause on one or more columns of the materialized view.")
+	}
+	return nil
+}
