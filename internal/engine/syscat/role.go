@@ -1,0 +1,146 @@
+package syscat
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// databaseOwnerOID is the role that owns the schema public. pg_dump leaves that schema out only while it does.
+const databaseOwnerOID schema.OID = 6171
+
+func (r *reader) roleName(id schema.OID) string {
+	switch id {
+	case RoleOID:
+		return r.host.User()
+	case databaseOwnerOID:
+		return "pg_database_owner"
+	}
+	return ""
+}
+
+func roleRows(s *scan) {
+	for _, id := range []schema.OID{RoleOID, databaseOwnerOID} {
+		super := boolean(id == RoleOID)
+		s.add(row{
+			"oid": integer(id), "rolname": text(s.roleName(id)), "rolsuper": super, "rolinherit": yes, "rolcreaterole": super,
+			"rolcreatedb": super, "rolcanlogin": super, "rolreplication": super, "rolbypassrls": super, "rolconnlimit": integer(-1),
+		})
+	}
+}
+
+func userRow(s *scan) {
+	s.add(row{"usename": text(s.host.User()), "usesysid": owner, "usecreatedb": yes, "usesuper": yes, "userepl": yes, "usebypassrls": yes})
+}
+
+// acl gives an owner some privileges, and everyone others.
+func (r *reader) acl(role schema.OID, own, public string) types.Value {
+	name := types.QuoteIdent(r.roleName(role))
+	items := []string{name + "=" + own + "/" + name}
+	if public != "" {
+		items = append(items, "="+public+"/"+name)
+	}
+	return array(types.ACLItem, items, text)
+}
+
+func (r *reader) openSchemaACL(role schema.OID) types.Value { return r.acl(role, "UC", "U") }
+
+func initialPrivilegeRows(s *scan) {
+	add := func(namespace, role schema.OID) {
+		s.add(row{"objoid": integer(namespace), "classoid": integer(classNamespace), "privtype": integer('i'), "initprivs": s.openSchemaACL(role)})
+	}
+	add(schema.CatalogNamespace, RoleOID)
+	add(schema.PublicNamespace, databaseOwnerOID)
+}
+
+// defaultPrivileges gives, by acldefault's letter for a kind of object, what the owner and everyone may do.
+var defaultPrivileges = map[byte][2]string{
+	'r': {"arwdDxt"}, 's': {"rwU"}, 'd': {"CTc", "Tc"}, 'f': {"X", "X"}, 'l': {"U", "U"}, 'L': {"rw"}, 'n': {"UC"},
+	'p': {"sA"}, 't': {"C"}, 'F': {"U"}, 'S': {"U"}, 'T': {"U", "U"},
+}
+
+var privilegeNames = map[rune]string{
+	'a': "INSERT", 'r': "SELECT", 'w': "UPDATE", 'd': "DELETE", 'D': "TRUNCATE", 'x': "REFERENCES", 't': "TRIGGER",
+	'X': "EXECUTE", 'U': "USAGE", 'C': "CREATE", 'T': "TEMPORARY", 'c': "CONNECT", 's': "SET", 'A': "ALTER SYSTEM",
+}
+
+func defaultACL(r *reader, args []types.Value) types.Value {
+	kind := byte(args[0].Int())
+	privileges, ok := defaultPrivileges[kind]
+	switch {
+	case kind == 'c':
+		return types.NewList(types.ACLItem, nil)
+	case !ok:
+		r.keep(pgerr.New(pgerr.InternalError, "unrecognized objtype abbreviation: %c", kind))
+	}
+	return r.acl(oid(args[1]), privileges[0], privileges[1])
+}
+
+func explodeACL(c *fn.Call, args []types.Value, emit fn.Emit) error {
+	r := readerOf(c)
+	role := func(name string) types.Value {
+		return integer(choose(name == "", 0, choose(name == r.roleName(databaseOwnerOID), databaseOwnerOID, RoleOID)))
+	}
+	for _, item := range args[0].Array().Values {
+		grantee, rest, _ := strings.Cut(item.Text(), "=")
+		letters, grantor, _ := strings.Cut(rest, "/")
+		for _, letter := range strings.ReplaceAll(letters, "*", "") {
+			if err := emit([]types.Value{role(grantor), role(grantee), text(privilegeNames[letter]), no}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// registerPrivileges adds has_table_privilege and its kin. Every role may do everything
+// to what exists, so they only look the object up.
+func registerPrivileges(registry *fn.Registry) {
+	roles := []fn.Args{nil, {types.Name}, {types.Oid}}
+	add := func(name string, reg *types.Type, objects ...fn.Args) {
+		for _, role := range roles {
+			for _, object := range objects {
+				registry.Add(stable(name, slices.Concat(role, object, fn.Args{types.Text}), types.Bool, func(r *reader, args []types.Value) types.Value {
+					return r.exists(reg, object[0], args[len(role)])
+				}))
+			}
+		}
+	}
+	addKinds := func(reg *types.Type, kinds ...string) {
+		for _, kind := range kinds {
+			add("has_"+kind+"_privilege", reg, fn.Args{types.Text}, fn.Args{types.Oid})
+		}
+	}
+	addKinds(types.Regclass, "table", "sequence", "any_column")
+	addKinds(types.Regnamespace, "schema")
+	addKinds(types.Regprocedure, "function")
+	addKinds(types.Regtype, "type")
+	addKinds(nil, "database", "language", "tablespace", "server", "foreign_data_wrapper")
+	add("has_column_privilege", types.Regclass,
+		fn.Args{types.Text, types.Text}, fn.Args{types.Text, types.Int2}, fn.Args{types.Oid, types.Text}, fn.Args{types.Oid, types.Int2})
+	add("pg_has_role", nil, fn.Args{types.Name}, fn.Args{types.Oid})
+	registry.Add(
+		stable("acldefault", fn.Args{types.Char, types.Oid}, types.ACLItem.Array, defaultACL),
+		fn.Set("aclexplode", fn.Args{types.ACLItem.Array}, types.Record, explodeACL).AsStable().WithColumns(
+			fn.Column("grantor", types.Oid), fn.Column("grantee", types.Oid), fn.Column("privilege_type", types.Text), fn.Column("is_grantable", types.Bool)),
+		stable("row_security_active", fn.Args{types.Regclass}, types.Bool, func(*reader, []types.Value) types.Value { return no }),
+	)
+}
+
+// exists is true of an object that a name or an OID finds. An unknown name is an error, and an unknown OID gives NULL.
+func (r *reader) exists(reg, given *types.Type, v types.Value) types.Value {
+	switch {
+	case reg == nil:
+	case given == types.Oid:
+		return when(r.Values.Names.Name(reg, oid(v)) != "", yes)
+	case reg == types.Regnamespace:
+		r.lookup(reg, types.QuoteIdent(v.Text()))
+	default:
+		r.lookup(reg, v.Text())
+	}
+	return yes
+}
