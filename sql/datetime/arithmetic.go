@@ -126,12 +126,13 @@ func (t Timestamp) Sub(other Timestamp) (Interval, error) {
 }
 
 // Age returns t - other field by field on the zone's calendar. Days are borrowed
-// from the month of the earlier of the two.
+// from the month of the earlier of the two. As in PostgreSQL, infinity counts
+// as the far-off time that its bits stand for.
 func (t Timestamp) Age(other Timestamp, z Zone) (Interval, error) {
-	if !t.IsFinite() || !other.IsFinite() {
+	if min(t, other) == TimestampMin {
 		return Interval{}, ErrTimestampRange
 	}
-	late, early := z.wall(max(t, other)).reading(), z.wall(min(t, other)).reading()
+	late, early := z.reading(max(t, other)), z.reading(min(t, other))
 	borrowed, micros := floorDiv(late.clock()-early.clock(), Day)
 	days := late.day - early.day + int(borrowed)
 	months := (late.year-early.year)*12 + late.month - early.month

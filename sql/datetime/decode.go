@@ -1,8 +1,6 @@
 package datetime
 
-import (
-	"strings"
-)
+import "strings"
 
 // A fieldSet says which parts the input has given. No part may be given twice.
 type fieldSet uint32
@@ -164,8 +162,7 @@ func (d *decoder) punctuated(text string, leading bool) error {
 	d.label = unitNone
 	switch label {
 	case unitJulian:
-		d.seen |= hasClock
-		return d.labelled(unitJulian, digits)
+		return d.labelled(unitJulian, digits+".0") // the offset makes it an instant
 	case unitNone, unitClock:
 		return d.runTogether(digits, d.timeOnly)
 	}
@@ -221,7 +218,7 @@ func (d *decoder) clockToken(text string) error {
 	if err != nil {
 		return err
 	}
-	if r.clockOverflows() {
+	if !d.timeOnly && r.clockOverflows() {
 		return errField
 	}
 	d.hour, d.minute, d.second, d.micro = r.hour, r.minute, r.second, r.micro

@@ -50,8 +50,9 @@ type Part struct {
 
 func integerPart(n int) Part { return Part{Whole: int64(n)} }
 
-func secondsPart(micros int64) Part {
-	return Part{Whole: micros / Second, Numerator: micros % Second, Denominator: Second}
+// secondsPart splits its sum where PostgreSQL does, so that date_part rounds alike.
+func secondsPart(seconds, micros int64) Part {
+	return Part{Whole: seconds, Numerator: micros, Denominator: Second}
 }
 
 func infinitePart(unit Unit, negative bool) (Part, error) {
@@ -74,7 +75,7 @@ func clockPart(unit Unit, clock int64) (Part, error) {
 	case unitMillisecond:
 		return Part{Whole: micros / 1000, Numerator: micros % 1000, Denominator: 1000}, nil
 	case unitSecond:
-		return secondsPart(micros), nil
+		return secondsPart(micros/Second, micros%Second), nil
 	case unitMinute:
 		return Part{Whole: clock / Minute % 60}, nil
 	case unitHour:
@@ -148,7 +149,7 @@ func (d Date) Extract(unit Unit) (Part, error) {
 // Extract returns a field of t.
 func (t Time) Extract(unit Unit) (Part, error) {
 	if unit == unitEpoch {
-		return secondsPart(int64(t)), nil
+		return secondsPart(0, int64(t)), nil
 	}
 	return clockPart(unit, int64(t))
 }
@@ -159,7 +160,7 @@ func (t TimeTZ) Extract(unit Unit) (Part, error) {
 	case unit.isOffset():
 		return offsetPart(unit, t.Offset), nil
 	case unit == unitEpoch:
-		return secondsPart(int64(t.Time) - int64(t.Offset)*Second), nil
+		return secondsPart(-int64(t.Offset), int64(t.Time)), nil
 	}
 	return clockPart(unit, int64(t.Time))
 }
@@ -170,10 +171,10 @@ func (t Timestamp) Extract(unit Unit) (Part, error) {
 	switch {
 	case !t.IsFinite():
 		return infinitePart(unit, t < 0)
+	case unit == unitEpoch && t > TimestampMax+unixEpoch*Day:
+		return secondsPart(-unixEpoch*secondsPerDay, int64(t)), nil
 	case unit == unitEpoch:
-		p := secondsPart(int64(t))
-		p.Whole -= unixEpoch * secondsPerDay
-		return p, nil
+		return secondsPart(0, int64(t)-unixEpoch*Day), nil
 	case unit == unitJulian:
 		return Part{Whole: days + julianEpoch, Numerator: clock, Denominator: Day}, nil
 	case unit < unitDay:
@@ -205,9 +206,7 @@ func (iv Interval) Extract(unit Unit) (Part, error) {
 	case unitYear, unitDecade, unitCentury, unitMillennium:
 		return Part{Whole: years / unitSizes[unit]}, nil
 	case unitEpoch:
-		p := secondsPart(iv.Micros)
-		p.Whole += years*(365.25*secondsPerDay) + (months*daysPerMonth+int64(iv.Days))*secondsPerDay
-		return p, nil
+		return secondsPart(years*(365.25*secondsPerDay)+(months*daysPerMonth+int64(iv.Days))*secondsPerDay, iv.Micros), nil
 	}
 	return clockPart(unit, iv.Micros)
 }

@@ -17,10 +17,10 @@ const maxZoneOffset = 7 * secondsPerDay
 
 var posixSyntax = sync.OnceValue(func() *regexp.Regexp {
 	const (
-		offset = `[+-]?\d{1,3}(?::[0-5]?\d(?::[0-5]?\d)?)?`
+		offset = `[+-]?\d{1,3}(?::[0-5]?\d(?::(?:[0-5]?\d|60))?)?`
 		rule   = `,(?:J?\d{1,3}|M(?:1[0-2]|[1-9])\.[1-5]\.[0-6])(?:/` + offset + `)?`
 	)
-	return regexp.MustCompile(`^(<[^>]*>|[^-+,\d<]*)(` + offset + `)(?:(<[^>]+>|[^-+,\d<]+)(` + offset + `)?((?:` + rule + `){2})?)?$`)
+	return regexp.MustCompile(`^(<[^>]*>|[^-+,\d<]*)(` + offset + `)(?:(<[^>]+>|[^-+,\d<:]+)(` + offset + `)?((?:` + rule + `){2})?)?$`)
 })
 
 // posixZone makes a zone from a specification such as CET-1CEST,M3.5.0,M10.5.0/3.

@@ -14,7 +14,7 @@ type element struct {
 	pattern  string // in upper case; empty for a literal
 	text     string // as written
 	quoted   bool
-	fill     bool   // FM, or TM, which pads nothing either
+	fill     bool   // FM, or TM before a name
 	ordinal  string // TH or th
 	isNumber bool
 }
@@ -45,17 +45,19 @@ var patterns = sync.OnceValue(func() map[string]element {
 func ParseTemplate(format string) Template {
 	var t Template
 	for s := format; s != ""; {
-		fill := false
+		var fill, translate bool
 		switch s[:min(2, len(s))] {
-		case "FM", "fm", "TM", "tm":
+		case "FM", "fm":
 			fill, s = true, s[2:]
+		case "TM", "tm":
+			translate, s = true, s[2:]
 		}
 		e, ok := longestPattern(s)
 		if !ok {
 			t, s = t.appendLiterals(s)
 			continue
 		}
-		e.fill, s = fill, s[len(e.text):]
+		e.fill, s = fill || translate && (e.pattern == "MONTH" || e.pattern == "DAY"), s[len(e.text):]
 		switch suffix := s[:min(2, len(s))]; suffix {
 		case "TH", "th":
 			e.ordinal, s = suffix, s[2:]

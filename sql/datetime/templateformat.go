@@ -137,13 +137,15 @@ func (s *subject) appendNumber(dst []byte, e *element) []byte {
 		dst = append(appendInt(dst, n/1000), ',')
 		n %= 1000
 	case e.pattern == "TZH":
-		dst = append(dst, signOf(s.offset < 0))
-	case e.fill && !e.isFraction() && e.pattern != "TZM":
+		return appendPadded(append(dst, signOf(s.offset < 0)), n, width)
+	case e.pattern == "TZM":
+		return appendPadded(dst, n, width)
+	case e.fill && !e.isFraction():
 		width = 0
 	}
 	if n < 0 {
 		dst = append(dst, '-')
-		if e.pattern == "DD" || e.pattern == "DDD" || e.isFraction() {
+		if e.pattern == "DD" || e.pattern == "DDD" || e.pattern == "WW" || e.isFraction() {
 			width--
 		}
 	}

@@ -326,10 +326,7 @@ func (p *templateReader) integer(e *element, width int, delimited bool) (int, er
 
 // resolve combines the fields. What is missing comes from midnight on 1 January 1 BC.
 func (f *templateFields) resolve() (reading, error) {
-	r, err := f.resolveDate()
-	if err != nil {
-		return r, err
-	}
+	r, dateErr := f.resolveDate()
 	r.setClock(int64(f.secondOfDay) * Second)
 	r.hour, r.minute, r.second = cmp.Or(f.hour, r.hour), cmp.Or(f.minute, r.minute), cmp.Or(f.second, r.second)
 	r.micro = f.milli*1000 + f.micro
@@ -341,6 +338,8 @@ func (f *templateFields) resolve() (reading, error) {
 		r.hour = r.hour%12 + 12*f.pm
 	}
 	switch {
+	case dateErr != nil:
+		return r, dateErr
 	case uint(r.hour) > 23 || uint(r.minute) > 59 || uint(r.second) > 59 || uint(r.micro) >= Second:
 		return r, errField
 	case uint(f.offsetHour) > maxOffsetHours || uint(f.offsetMin) > 59:
@@ -378,7 +377,7 @@ func (f *templateFields) resolveDate() (reading, error) {
 	}
 	dayOfYear := f.dayOfYear
 	if f.week != 0 && f.iso {
-		r.setDays(isoYearStart(r.year) + int64((f.week-1)*7+max(f.weekday-1, 0)))
+		r.setDays(isoYearStart(r.year) + int64((f.week-1)*7+min(max(f.weekday, 1), 7)-1))
 	} else if f.week != 0 {
 		dayOfYear = (f.week-1)*7 + 1
 	}

@@ -237,6 +237,15 @@ func (t Timestamp) shift(seconds int) Timestamp { return t + Timestamp(seconds)*
 // wall is [Zone.Wall] for a finite instant, without the check of its range.
 func (z Zone) wall(t Timestamp) Timestamp { return t.shift(z.OffsetAt(t)) }
 
+// reading works for every t, since it applies the offset to the time of day alone.
+func (z Zone) reading(t Timestamp) (r reading) {
+	days, clock := t.split()
+	carry, clock := floorDiv(clock+int64(z.OffsetAt(t))*Second, Day)
+	r.setDays(days + carry)
+	r.setClock(clock)
+	return r
+}
+
 // Wall returns what the zone's clocks show at an instant.
 func (z Zone) Wall(t Timestamp) (Timestamp, error) {
 	if !t.IsFinite() {

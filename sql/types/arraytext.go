@@ -65,7 +65,7 @@ func (t arrayOf) parse(env *Env, text string) (Value, error) {
 	if t.elem == nil {
 		return Null, errAnyArrayInput
 	}
-	p := arrayParser{text: text}
+	p := arrayParser{text: text, shown: text}
 	dims, err := p.literal()
 	if err != nil {
 		return Null, err
@@ -84,14 +84,15 @@ func (t arrayOf) parse(env *Env, text string) (Value, error) {
 // An arrayParser splits an array literal into the texts of its elements.
 type arrayParser struct {
 	text    string
+	shown   string // the part of text that an error quotes
 	pos     int
 	items   []Value
-	lengths [MaxArrayDims]int // of the lists seen at each depth
+	lengths [MaxArrayDims]int // of the lists at each depth, once one was read
 	depth   int               // at which the elements lie, once one was seen
 }
 
 func (p *arrayParser) malformed(format string, args ...any) error {
-	return pgerr.New(pgerr.InvalidTextRepresentation, `malformed array literal: "%s"`, p.text).WithDetail(format, args...)
+	return pgerr.New(pgerr.InvalidTextRepresentation, `malformed array literal: "%s"`, p.shown).WithDetail(format, args...)
 }
 
 // peek skips white space and returns the next byte, or 0 at the end.
@@ -134,12 +135,14 @@ func (p *arrayParser) literal() ([]Dim, error) {
 	case p.peek() != '{':
 		return nil, p.malformed(`Array contents must start with "{".`)
 	}
+	p.shown = p.text[p.pos:]
 	if err := p.list(1); err != nil {
 		return nil, err
 	}
 	if p.peek(); p.pos < len(p.text) {
 		return nil, p.malformed("Junk after closing right brace.")
 	}
+	p.shown = p.text
 	lengths := p.lengths[:p.depth]
 	if dims == nil {
 		for _, n := range lengths {
@@ -192,7 +195,9 @@ func (p *arrayParser) list(depth int) error {
 	if depth > MaxArrayDims {
 		return errTooManyDims(depth)
 	}
-	p.pos++
+	if p.pos++; depth > 1 && p.peek() == '}' {
+		return p.unexpected()
+	}
 	n, nested := 0, p.peek() == '{'
 	for ; !p.accept('}'); n++ {
 		if n > 0 && !p.accept(',') || nested != (p.peek() == '{') {
@@ -206,19 +211,10 @@ func (p *arrayParser) list(depth int) error {
 			return err
 		}
 	}
-	// Lengths are held plus one while the outermost list is open, so that 0 means unseen.
-	if seen := p.lengths[depth-1]; seen != 0 && seen != n+1 {
+	if seen := p.lengths[depth-1]; seen != 0 && seen != n {
 		return p.ragged()
 	}
-	p.lengths[depth-1] = n + 1
-	if depth == 1 {
-		for i := range p.depth {
-			p.lengths[i]--
-		}
-		if p.depth < MaxArrayDims && p.depth > 0 && p.lengths[p.depth] != 0 {
-			return p.ragged()
-		}
-	}
+	p.lengths[depth-1] = n
 	return nil
 }
 

@@ -28,6 +28,9 @@ func registerAccessors(r *fn.Registry, f format) {
 	add("->", "object_field", types.Text, "field_name", func(doc, key types.Value) (types.Value, error) { return f.field(doc, key.Text()) })
 	add("->", "array_element", types.Int4, "element_index", func(doc, i types.Value) (types.Value, error) { return f.index(doc, int(i.Int())) })
 	add("#>", "extract_path", types.Text.Array, "path_elems", func(doc, path types.Value) (_ types.Value, err error) {
+		if t == types.JSON {
+			doc = types.NewText(strings.Trim(doc.Text(), types.Spaces))
+		}
 		for _, step := range path.Array().Values {
 			if step.IsNull() {
 				return types.Null, nil

@@ -83,7 +83,7 @@ func editAt(doc jsonb.Value, array types.Value, action jsonb.Action, value jsonb
 		if reached == jsonb.Missing {
 			break
 		}
-		if step.IsNull() && !doc.Kind().IsScalar() {
+		if step.IsNull() && (doc.Len() > 0 || !doc.Kind().IsScalar() && action >= jsonb.Put) {
 			return jsonb.Missing, pgerr.New(pgerr.NullValueNotAllowed, "path element at position %d is null", i+1)
 		}
 		path[i], reached = step.Text(), reached.Step(step.Text())
