@@ -139,8 +139,12 @@ func (b *intervalBuilder) decode(text string, fields Fields, standard bool) erro
 
 func (b *intervalBuilder) clock(t token, negative, minutesFirst bool) error {
 	r, err := parseClock(strings.TrimLeft(t.text, "+-"), minutesFirst)
-	micros := tally{n: int64(r.minute)*Minute + int64(r.second)*Second + int64(r.micro)}
-	if micros.add(int64(r.hour), Hour); err == nil && micros.overflow {
+	hours, sign := int64(r.hour), int64(1)
+	if r.hour = 0; negative {
+		sign = -1
+	}
+	micros := tally{n: sign * r.clock()}
+	if micros.add(sign*hours, Hour); err == nil && micros.overflow {
 		err = errField
 	}
 	switch {
@@ -148,8 +152,6 @@ func (b *intervalBuilder) clock(t token, negative, minutesFirst bool) error {
 		return errSyntax
 	case err != nil:
 		return err
-	case negative:
-		micros.n = -micros.n
 	}
 	b.micros.add(micros.n, 1)
 	return b.claim(clockUnits)
