@@ -26,20 +26,19 @@ type Member struct {
 	Value Value
 }
 
-// NewString makes a string.
-func NewString(s string) Value { return Value(rune(String)) + Value(s) }
-
 // NewArray makes an array of the members' values.
 func NewArray(members []Member) (Value, error) { return build(Array, members) }
 
 // NewObject makes an object, in which the last value given for a key wins. It reorders members.
-func NewObject(members []Member) (Value, error) { return build(Object, distinct(members)) }
+func NewObject(members []Member) (Value, error) {
+	return build(Object, distinct(members, func(m Member) string { return m.Key }))
+}
 
-func distinct(members []Member) []Member {
-	slices.SortStableFunc(members, func(a, b Member) int { return compareKeys(a.Key, b.Key) })
+func distinct[T any](members []T, key func(T) string) []T {
+	slices.SortStableFunc(members, func(a, b T) int { return compareKeys(key(a), key(b)) })
 	kept := members[:0]
 	for i, m := range members {
-		if i+1 == len(members) || members[i+1].Key != m.Key {
+		if i+1 == len(members) || key(members[i+1]) != key(m) {
 			kept = append(kept, m)
 		}
 	}
@@ -70,45 +69,91 @@ func (v Value) within(depth int) bool {
 	return depth > 0
 }
 
+// encode takes an object's members sorted and distinct, and does not check their depth.
 func encode(kind Kind, members []Member) (Value, error) {
-	size, entries := 0, len(members)
-	for _, m := range members {
-		size += len(m.Value)
+	n, err := newContainer(kind, leaves(members))
+	if err != nil {
+		return Missing, err
 	}
-	var keyed []Member
+	return n.value(), nil
+}
+
+// A node is a value that has been measured but not yet written. Writing a whole
+// tree at once copies each byte once, however deep it lies.
+type node struct {
+	key      string // in the parent, if that is an object
+	tag      byte
+	body     string // what follows the tag, unless there are children
+	children []node
+	size     int
+}
+
+func leaf(tag byte, body string) node { return node{tag: tag, body: body, size: 1 + len(body)} }
+
+func leaves(members []Member) []node {
+	nodes := make([]node, len(members))
+	for i, m := range members {
+		nodes[i] = leaf(m.Value[0], string(m.Value[1:]))
+		nodes[i].key = m.Key
+	}
+	return nodes
+}
+
+func newContainer(kind Kind, children []node) (node, error) {
+	if len(children) == 0 {
+		return leaf(byte(kind)|1<<widthShift, "\x00"), nil
+	}
+	size, entries := 0, len(children)
 	if kind == Object {
-		keyed = members
+		entries *= 2
 	}
-	for _, m := range keyed {
-		size, entries = size+len(m.Key), entries+1
+	for i := range children {
+		if size += children[i].size; kind == Object {
+			size += len(children[i].key)
+		}
 	}
 	if size > MaxSize {
-		return Missing, errTooLarge
+		return node{}, errTooLarge
 	}
 	width := 1
 	for size>>(8*width) > 0 {
 		width *= 2
 	}
+	return node{tag: byte(kind) | byte(width)<<widthShift, children: children, size: 1 + width*(1+entries) + size}, nil
+}
+
+func (n *node) value() Value {
 	var b strings.Builder
-	b.Grow(1 + width*(1+entries) + size)
-	b.WriteByte(byte(kind) | byte(width)<<widthShift)
-	writeWord(&b, len(members), width)
-	end := 0
-	for _, m := range keyed {
-		end += len(m.Key)
-		writeWord(&b, end, width)
+	b.Grow(n.size)
+	n.write(&b)
+	return Value(b.String())
+}
+
+func (n *node) write(b *strings.Builder) {
+	if b.WriteByte(n.tag); n.children == nil {
+		b.WriteString(n.body)
+		return
 	}
-	for _, m := range members {
-		end += len(m.Value)
-		writeWord(&b, end, width)
+	var keyed []node
+	if Kind(n.tag&kindMask) == Object {
+		keyed = n.children
 	}
-	for _, m := range keyed {
-		b.WriteString(m.Key)
+	width, end := int(n.tag>>widthShift), 0
+	writeWord(b, len(n.children), width)
+	for i := range keyed {
+		end += len(keyed[i].key)
+		writeWord(b, end, width)
 	}
-	for _, m := range members {
-		b.WriteString(string(m.Value))
+	for i := range n.children {
+		end += n.children[i].size
+		writeWord(b, end, width)
 	}
-	return Value(b.String()), nil
+	for i := range keyed {
+		b.WriteString(keyed[i].key)
+	}
+	for i := range n.children {
+		n.children[i].write(b)
+	}
 }
 
 func writeWord(b *strings.Builder, n, width int) {

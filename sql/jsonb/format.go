@@ -29,6 +29,8 @@ func (k Kind) brackets() string {
 	return "[]"
 }
 
+const indent = "    "
+
 // oneLine stands in for the depth of indentation when there is to be none.
 const oneLine = -1
 
@@ -37,6 +39,25 @@ func (v Value) Append(dst []byte) []byte { return v.format(dst, oneLine) }
 
 // AppendPretty writes v with each member on a line of its own.
 func (v Value) AppendPretty(dst []byte) []byte { return v.format(dst, 0) }
+
+// Indentation returns how many spaces [Value.AppendPretty] indents by in all.
+// That grows with the square of the depth.
+func (v Value) Indentation() int64 {
+	_, levels := v.lines()
+	return levels * int64(len(indent))
+}
+
+// lines counts the line breaks in v's pretty form, and the levels that the lines are indented by.
+func (v Value) lines() (breaks, levels int64) {
+	if v.Kind().IsScalar() {
+		return 0, 0
+	}
+	for _, member := range v.Members() {
+		b, l := member.lines()
+		breaks, levels = breaks+b+1, levels+l+b+1
+	}
+	return breaks + 1, levels
+}
 
 // Plain returns a string's contents, and the text of any other value.
 func (v Value) Plain() string {
@@ -84,7 +105,7 @@ func appendIndent(dst []byte, depth int) []byte {
 	}
 	dst = append(dst, '\n')
 	for range depth {
-		dst = append(dst, "    "...)
+		dst = append(dst, indent...)
 	}
 	return dst
 }

@@ -55,12 +55,12 @@ func TestLookupsAtEveryOffsetWidth(t *testing.T) {
 	for _, n := range []int{0, 1, 20, 300, 20000} {
 		members := make([]Member, n)
 		for i := range members {
-			members[i] = Member{fmt.Sprint("k", i), NewString(fmt.Sprint(i))}
+			members[i] = Member{fmt.Sprint("k", i), mustParse(t, fmt.Sprint(i))}
 		}
 		array, _ := NewArray(members)
 		object, _ := NewObject(members)
 		for i := range n {
-			if want := NewString(fmt.Sprint(i)); object.Field(fmt.Sprint("k", i)) != want || array.Index(i) != want || array.Index(i-n) != want {
+			if want := mustParse(t, fmt.Sprint(i)); object.Field(fmt.Sprint("k", i)) != want || array.Index(i) != want || array.Index(i-n) != want {
 				t.Fatalf("member %d of %d is not found", i, n)
 			}
 		}
@@ -133,6 +133,21 @@ func FuzzParse(f *testing.F) {
 			if found, err := Text(text).Field(key); v.Kind() == Object && (err != nil || mustParse(t, string(found)) != member) {
 				t.Fatalf("field %q reads in place as %s (%v)", key, found, err)
 			}
+		}
+	})
+}
+
+func BenchmarkParse(b *testing.B) {
+	const text = `{"id": 1234, "name": "Ada", "tags": ["a", "b", "c"], "home": {"city": "London", "zip": "N1", "at": [51.5, -0.12]}, "active": true}`
+	b.Run("jsonb", func(b *testing.B) {
+		for b.Loop() {
+			_, _ = Parse(text)
+		}
+	})
+	b.Run("encoding/json", func(b *testing.B) {
+		for b.Loop() {
+			var v any
+			_ = json.Unmarshal([]byte(text), &v)
 		}
 	})
 }

@@ -1,6 +1,7 @@
 package jsonb
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/memdb/memdb/sql/decimal"
@@ -10,13 +11,18 @@ import (
 type parser struct {
 	lexer
 	building bool
-	pending  []Member // of all the containers that are open
+	pending  []node // the members of all the containers that are open
+	expanded int    // bytes of numbers written out in full, which can far exceed the text
 }
 
 // Parse reads JSON text.
 func Parse(text string) (Value, error) {
-	p := parser{lexer: lexer{text: text}, building: true}
-	return p.document()
+	p := parser{lexer: lexer{text: text}, building: true, pending: make([]node, 0, min(len(text)/8, 32))}
+	n, err := p.document()
+	if err != nil {
+		return Missing, err
+	}
+	return n.value(), nil
 }
 
 // Validate checks JSON text as the type json does. That takes numbers of any
@@ -27,100 +33,105 @@ func Validate(text string) error {
 	return err
 }
 
-func (p *parser) document() (Value, error) {
+func (p *parser) document() (node, error) {
 	if err := p.next(); err != nil {
-		return Missing, err
+		return node{}, err
 	}
-	v, err := p.value(0)
+	n, err := p.value(0)
 	if err == nil && p.start < len(p.text) {
 		err = p.expected("end of input")
 	}
-	return v, err
+	return n, err
 }
 
 // value starts at a value's first token, and stops at the token after its last.
-func (p *parser) value(depth int) (v Value, err error) {
+func (p *parser) value(depth int) (n node, err error) {
 	switch p.first() {
 	case '[':
-		v, err = p.container(Array, ']', depth+1)
+		n, err = p.container(Array, ']', depth+1)
 	case '{':
-		v, err = p.container(Object, '}', depth+1)
+		n, err = p.container(Object, '}', depth+1)
 	case ']', '}', ',', ':', 0:
 		err = p.expected("JSON value")
 	default:
 		if p.building {
-			v, err = p.scalar()
+			n, err = p.scalar()
 		}
 	}
 	if err != nil {
-		return Missing, err
+		return node{}, err
 	}
-	return v, p.next()
+	return n, p.next()
 }
 
-func (p *parser) scalar() (Value, error) {
+func (p *parser) scalar() (node, error) {
 	switch p.first() {
 	case 'n':
-		return NullValue, nil
+		return leaf(byte(Null), ""), nil
 	case 'f':
-		return Value(rune(False)), nil
+		return leaf(byte(False), ""), nil
 	case 't':
-		return Value(rune(True)), nil
+		return leaf(byte(True), ""), nil
 	case '"':
 		s, err := p.contents()
-		return NewString(s), err
+		return leaf(byte(String), s), err
 	}
 	digits := p.token()
 	if len(digits) > decimal.MaxScale || strings.HasPrefix(digits, "-0") || strings.ContainsAny(digits, "eE") {
 		d, err := decimal.Parse(digits)
 		if err != nil {
-			return Missing, err
+			return node{}, err
 		}
 		digits = d.String()
+		if p.expanded += len(digits); p.expanded > MaxSize {
+			return node{}, errTooLarge
+		}
 	}
-	return Value(rune(Number)) + Value(digits), nil
+	return leaf(byte(Number), digits), nil
 }
 
 // container stops at the closing token.
-func (p *parser) container(kind Kind, closer byte, depth int) (Value, error) {
+func (p *parser) container(kind Kind, closer byte, depth int) (node, error) {
 	if depth > MaxDepth {
-		return Missing, errTooDeep
+		return node{}, errTooDeep
 	}
 	base := len(p.pending)
 	for first := true; first || p.first() == ','; first = false {
 		if err := p.next(); err != nil {
-			return Missing, err
+			return node{}, err
 		}
 		if first && p.first() == closer {
 			break
 		}
 		if err := p.member(kind, first, depth); err != nil {
-			return Missing, err
+			return node{}, err
 		}
 	}
 	if p.first() != closer {
-		return Missing, p.expected(`"," or "` + string(closer) + `"`)
+		return node{}, p.expected(`"," or "` + string(closer) + `"`)
 	}
-	if !p.building {
-		return Missing, nil
-	}
-	members := p.pending[base:]
+	children := p.pending[base:]
 	p.pending = p.pending[:base]
 	if kind == Object {
-		members = distinct(members)
+		children = distinct(children, func(n node) string { return n.key })
 	}
-	return encode(kind, members)
+	if depth > 1 { // the next member of the parent takes their place
+		children = slices.Clone(children)
+	}
+	return newContainer(kind, children)
 }
 
 func (p *parser) member(kind Kind, first bool, depth int) (err error) {
-	var m Member
+	var key string
 	if kind == Object {
-		if m.Key, err = p.key(first); err != nil {
+		if key, err = p.key(first); err != nil {
 			return err
 		}
 	}
-	if m.Value, err = p.value(depth); err == nil && p.building {
-		p.pending = append(p.pending, m)
+	n, err := p.value(depth)
+	if err == nil && p.building {
+		n.key = key
+		p.pending = append(p.pending, n)
 	}
 	return err
 }

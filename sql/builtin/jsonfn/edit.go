@@ -51,13 +51,20 @@ func registerEdits(r *fn.Registry) {
 		fn.Scalar("jsonb_set_lax", append(setArgs, types.Text), doc, setLax).CalledOnNull().
 			WithNames("jsonb_in", "path", "replacement", "create_if_missing", "null_value_treatment").WithDefaults("true", "'use_json_null'::text"),
 		fn.Scalar("jsonb_subscript_assign", fn.Args{doc, texts, doc}, doc, assign).CalledOnNull(),
-		fn.Unary("jsonb_pretty", doc, types.Text, func(v types.Value) (types.Value, error) { return types.NewBytes(v.JSONB().AppendPretty(nil)), nil }),
+		fn.Scalar("jsonb_pretty", fn.Args{doc}, types.Text, pretty),
 		fn.Unary("jsonb_strip_nulls", doc, doc, func(v types.Value) (types.Value, error) { return document(v.JSONB().WithoutNulls(), nil) }),
 		fn.Unary("json_strip_nulls", types.JSON, types.JSON, func(v types.Value) (types.Value, error) {
 			text, err := textOf(v).AppendWithoutNulls(nil)
 			return types.NewBytes(text), err
 		}),
 	)
+}
+
+func pretty(c *fn.Call, args []types.Value) (types.Value, error) {
+	if err := c.Env.CheckRoom(args[0].JSONB().Indentation()); err != nil {
+		return types.Null, err
+	}
+	return types.NewBytes(args[0].JSONB().AppendPretty(nil)), nil
 }
 
 func withoutKeys(doc jsonb.Value, array types.Value) (jsonb.Value, error) {
