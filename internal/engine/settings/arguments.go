@@ -1,0 +1,62 @@
+package settings
+
+import (
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// Flatten turns the arguments of SET into one value.
+func Flatten(name string, args []*pg.Node) (string, error) {
+	d := definitionNamed[strings.ToLower(name)]
+	if len(args) > 1 && (d == nil || !d.list) {
+		return "", pgerr.New(pgerr.InvalidParameterValue, "SET %s takes only one argument", name)
+	}
+	items := make([]string, len(args))
+	for i, arg := range args {
+		if cast := arg.GetTypeCast(); cast != nil {
+			return intervalZone(cast.Arg.GetAConst().GetSval().GetSval())
+		}
+		switch constant := arg.GetAConst().GetVal().(type) {
+		case *pg.A_Const_Ival:
+			items[i] = strconv.Itoa(int(constant.Ival.Ival))
+		case *pg.A_Const_Fval:
+			items[i] = constant.Fval.Fval
+		case *pg.A_Const_Sval:
+			if items[i] = constant.Sval.Sval; d != nil && d.quoted {
+				items[i] = types.QuoteIdent(items[i])
+			}
+		default:
+			return "", pgerr.New(pgerr.SyntaxError, "SET %s takes only constants", name).
+				WithHint("set_config takes a parameter.")
+		}
+	}
+	return strings.Join(items, ", "), nil
+}
+
+// intervalZone names the zone of SET TIME ZONE INTERVAL.
+func intervalZone(interval string) (string, error) {
+	env := types.DefaultEnv()
+	v, err := types.Interval.Parse(env, interval)
+	if err != nil {
+		return "", err
+	}
+	// Without days or months, an interval is written as [-]hh:mm:ss.
+	clock, west := strings.CutPrefix(string(types.Interval.AppendText(nil, env, v)), "-")
+	seconds := 0
+	for part := range strings.SplitSeq(clock, ":") {
+		n, err := strconv.Atoi(part)
+		if err != nil {
+			return "", invalid("TimeZone", interval).WithDetail("Cannot specify days, months or fractions of a second in time zone interval.")
+		}
+		seconds = seconds*60 + n
+	}
+	if west {
+		seconds = -seconds
+	}
+	return offsetZone(seconds), nil
+}

@@ -1,0 +1,149 @@
+package settings
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/memdb/memdb/index"
+	"github.com/memdb/memdb/internal/engine/charset"
+	"github.com/memdb/memdb/sql/datetime"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+func checkApplication(_ *Set, value string) (string, error) {
+	name := []byte(types.TruncateName(value))
+	for i, c := range name {
+		if c < ' ' || c > '~' {
+			name[i] = '?'
+		}
+	}
+	return string(name), nil
+}
+
+func checkEncoding(_ *Set, value string) (string, error) {
+	c := charset.Lookup(value)
+	if c == nil {
+		return "", invalid("client_encoding", value)
+	}
+	return c.Name, nil
+}
+
+var (
+	dateStyles = map[string]string{"iso": "ISO", "sql": "SQL", "postgres": "Postgres", "german": "German"}
+	dateOrders = map[string]string{
+		"ymd": "YMD", "dmy": "DMY", "euro": "DMY", "european": "DMY",
+		"mdy": "MDY", "us": "MDY", "noneuro": "MDY", "noneuropean": "MDY",
+	}
+)
+
+// checkDateStyle takes a style, an order or both. What is not given stays as it is.
+func checkDateStyle(s *Set, value string) (string, error) {
+	words, ok := splitNames(value)
+	if !ok {
+		return "", invalid("DateStyle", value).WithDetail("List syntax is invalid.")
+	}
+	var style, order string
+	for _, word := range words {
+		word = strings.ToLower(word)
+		chosen, meaning := &style, dateStyles[word]
+		if meaning == "" {
+			chosen, meaning = &order, dateOrders[word]
+		}
+		if meaning == "" {
+			return "", invalid("DateStyle", value).WithDetail(`Unrecognized key word: "%s".`, word)
+		}
+		if *chosen != "" && *chosen != meaning {
+			return "", invalid("DateStyle", value).WithDetail(`Conflicting "datestyle" specifications.`)
+		}
+		*chosen = meaning
+	}
+	if style == "German" {
+		order = cmp.Or(order, "DMY")
+	}
+	return cmp.Or(style, s.Formats.DateStyle) + ", " + cmp.Or(order, s.Formats.DateOrder), nil
+}
+
+// checkTimeZone takes a zone's name, or a number of hours east of Greenwich.
+func checkTimeZone(_ *Set, value string) (string, error) {
+	name := value
+	if hours, err := strconv.ParseFloat(value, 64); err == nil && math.Abs(hours) < 168 {
+		name = offsetZone(int(math.Round(hours * 3600)))
+	}
+	zone, err := datetime.LoadZone(name)
+	if err != nil {
+		return "", invalid("TimeZone", value)
+	}
+	return zone.String(), nil
+}
+
+// offsetZone names a fixed offset as POSIX does, which counts westwards.
+func offsetZone(secondsEast int) string {
+	east, west := "+", "-"
+	if secondsEast < 0 {
+		east, west, secondsEast = west, east, -secondsEast
+	}
+	offset := fmt.Sprintf("%02d:%02d:%02d", secondsEast/3600, secondsEast/60%60, secondsEast%60)
+	offset = strings.TrimSuffix(strings.TrimSuffix(offset, ":00"), ":00")
+	return "<" + east + offset + ">" + west + offset
+}
+
+func applyTimeZone(v *Values, name string) {
+	if zone, err := datetime.LoadZone(name); err == nil {
+		v.Formats.Zone = zone
+	}
+}
+
+func checkSearchPath(_ *Set, value string) (string, error) {
+	if _, ok := splitNames(value); !ok {
+		return "", invalid("search_path", value).WithDetail("List syntax is invalid.")
+	}
+	return value, nil
+}
+
+var listItem = regexp.MustCompile(`^\s*(?:"((?:[^"]|"")*)"|([^\s,"][^\s,]*))\s*(,|$)`)
+
+// splitNames reads a comma-separated list of names, which may be quoted.
+func splitNames(list string) (names []string, ok bool) {
+	for more := strings.TrimSpace(list) != ""; more; {
+		match := listItem.FindStringSubmatch(list)
+		if match == nil {
+			return nil, false
+		}
+		names = append(names, types.TruncateName(strings.ReplaceAll(match[1], `""`, `"`)+strings.ToLower(match[2])))
+		list, more = list[len(match[0]):], match[3] == ","
+	}
+	return names, true
+}
+
+// checkRole admits the one role that a connection knows.
+func checkRole(s *Set, value string) (string, error) {
+	if value != "none" && value != s.value(s.named(SessionAuthorization)) {
+		return "", pgerr.New(pgerr.InvalidParameterValue, `role "%s" does not exist`, value)
+	}
+	return value, nil
+}
+
+// checkIndexMethod takes btree for the connection's initial method.
+func checkIndexMethod(s *Set, value string) (string, error) {
+	if value = strings.ToLower(value); value == "btree" {
+		return s.state(s.named(IndexMethod)).reset, nil
+	}
+	config, err := index.Config{Method: value}.Resolve()
+	if err != nil {
+		return "", pgerr.New(pgerr.InvalidParameterValue, "%v", err)
+	}
+	return config.Method, nil
+}
+
+func checkIndexLocking(s *Set, value string) (string, error) {
+	config, err := index.Config{Method: s.value(s.named(IndexMethod)), Locking: strings.ToLower(value)}.Resolve()
+	if err != nil {
+		return "", pgerr.New(pgerr.InvalidParameterValue, "%v", err)
+	}
+	return config.Locking, nil
+}
