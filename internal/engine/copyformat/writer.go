@@ -3,6 +3,7 @@ package copyformat
 import (
 	"bytes"
 	"encoding/binary"
+	"io"
 
 	"github.com/memdb/memdb/sql/types"
 )
@@ -15,14 +16,14 @@ type Writer struct {
 	options *Options
 	columns []types.Field
 	env     *types.Env
-	send    func(data []byte) error
+	sink    io.Writer
 	buf     []byte
 	field   []byte
 }
 
-// NewWriter returns a Writer that gives send one row at a time, in a buffer that it reuses.
-func NewWriter(options *Options, columns []types.Field, env *types.Env, send func(data []byte) error) *Writer {
-	return &Writer{options: options, columns: columns, env: env, send: send}
+// NewWriter returns a Writer that makes one Write for each row.
+func NewWriter(options *Options, columns []types.Field, env *types.Env, sink io.Writer) *Writer {
+	return &Writer{options: options, columns: columns, env: env, sink: sink}
 }
 
 // Begin writes the header, if there is one.
@@ -90,7 +91,7 @@ func (w *Writer) endLine() (err error) {
 }
 
 func (w *Writer) flush() error {
-	err := w.send(w.buf)
+	_, err := w.sink.Write(w.buf)
 	w.buf = w.buf[:0]
 	return err
 }

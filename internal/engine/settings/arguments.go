@@ -19,7 +19,7 @@ func Flatten(name string, args []*pg.Node) (string, error) {
 	items := make([]string, len(args))
 	for i, arg := range args {
 		if cast := arg.GetTypeCast(); cast != nil {
-			return intervalZone(cast.Arg.GetAConst().GetSval().GetSval())
+			return "INTERVAL " + types.QuoteLiteral(cast.Arg.GetAConst().GetSval().GetSval()), nil // of SET TIME ZONE
 		}
 		switch constant := arg.GetAConst().GetVal().(type) {
 		case *pg.A_Const_Ival:
@@ -36,27 +36,4 @@ func Flatten(name string, args []*pg.Node) (string, error) {
 		}
 	}
 	return strings.Join(items, ", "), nil
-}
-
-// intervalZone names the zone of SET TIME ZONE INTERVAL.
-func intervalZone(interval string) (string, error) {
-	env := types.DefaultEnv()
-	v, err := types.Interval.Parse(env, interval)
-	if err != nil {
-		return "", err
-	}
-	// Without days or months, an interval is written as [-]hh:mm:ss.
-	clock, west := strings.CutPrefix(string(types.Interval.AppendText(nil, env, v)), "-")
-	seconds := 0
-	for part := range strings.SplitSeq(clock, ":") {
-		n, err := strconv.Atoi(part)
-		if err != nil {
-			return "", invalid("TimeZone", interval).WithDetail("Cannot specify days, months or fractions of a second in time zone interval.")
-		}
-		seconds = seconds*60 + n
-	}
-	if west {
-		seconds = -seconds
-	}
-	return offsetZone(seconds), nil
 }

@@ -2,10 +2,7 @@ package settings
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/memdb/memdb/index"
@@ -68,35 +65,15 @@ func checkDateStyle(s *Set, value string) (string, error) {
 	return cmp.Or(style, s.Formats.DateStyle) + ", " + cmp.Or(order, s.Formats.DateOrder), nil
 }
 
-// checkTimeZone takes a zone's name, or a number of hours east of Greenwich.
 func checkTimeZone(_ *Set, value string) (string, error) {
-	name := value
-	if hours, err := strconv.ParseFloat(value, 64); err == nil && math.Abs(hours) < 168 {
-		name = offsetZone(int(math.Round(hours * 3600)))
-	}
-	zone, err := datetime.LoadZone(name)
-	if err != nil {
+	zone, ok := datetime.ParseZoneSetting(value)
+	if !ok {
 		return "", invalid("TimeZone", value)
 	}
 	return zone.String(), nil
 }
 
-// offsetZone names a fixed offset as POSIX does, which counts westwards.
-func offsetZone(secondsEast int) string {
-	east, west := "+", "-"
-	if secondsEast < 0 {
-		east, west, secondsEast = west, east, -secondsEast
-	}
-	offset := fmt.Sprintf("%02d:%02d:%02d", secondsEast/3600, secondsEast/60%60, secondsEast%60)
-	offset = strings.TrimSuffix(strings.TrimSuffix(offset, ":00"), ":00")
-	return "<" + east + offset + ">" + west + offset
-}
-
-func applyTimeZone(v *Values, name string) {
-	if zone, err := datetime.LoadZone(name); err == nil {
-		v.Formats.Zone = zone
-	}
-}
+func applyTimeZone(v *Values, name string) { v.Formats.Zone, _ = datetime.ParseZoneSetting(name) }
 
 func checkSearchPath(_ *Set, value string) (string, error) {
 	if _, ok := splitNames(value); !ok {

@@ -36,7 +36,9 @@ func define(name, kind, boot, description string) *Definition {
 	return &Definition{Name: name, Type: kind, Context: "user", Boot: boot, Description: description}
 }
 
-func text(name, boot, description string) *Definition { return define(name, "string", boot, description) }
+func text(name, boot, description string) *Definition {
+	return define(name, "string", boot, description)
+}
 
 func flag(name, boot, description string) *Definition { return define(name, "bool", boot, description) }
 

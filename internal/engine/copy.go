@@ -1,0 +1,172 @@
+package engine
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/internal/engine/copyformat"
+	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+func (s *Session) copy(st *statement, params []types.Value, stmt *pg.CopyStmt) (Tag, error) {
+	if stmt.Filename != "" || stmt.IsProgram {
+		return Tag{}, pgerr.Unsupported("COPY with a file or program on the server").
+			WithHint(`Use COPY with STDIN or STDOUT, as psql's \copy does.`)
+	}
+	if s.depth > 0 {
+		return Tag{}, pgerr.Unsupported("COPY within a function")
+	}
+	if stmt.IsFrom {
+		rows, err := s.copyFrom(stmt)
+		return counted("COPY", rows), err
+	}
+	rows, err := s.copyTo(st, params, stmt)
+	return counted("COPY", rows), err
+}
+
+func fieldsOf(columns []Column) []types.Field {
+	fields := make([]types.Field, len(columns))
+	for i, column := range columns {
+		fields[i] = types.Field{Name: column.Name, Type: column.Type, Mod: column.Mod}
+	}
+	return fields
+}
+
+func (s *Session) openCopyFrom(stmt *pg.CopyStmt) (*execution, error) {
+	for {
+		env := s.plannerEnv()
+		planned, err := planner.PlanCopyFrom(env, stmt)
+		if err != nil {
+			return nil, err
+		}
+		if planned.Writes != "" {
+			planned.Writes = "COPY FROM"
+		}
+		p := &cachedPlan{Statement: planned, catalog: env.Catalog}
+		if current, err := s.lock(p); err != nil {
+			return nil, err
+		} else if current {
+			return s.newExecution(p, ownSnapshot)
+		}
+	}
+}
+
+func (s *Session) copyFrom(stmt *pg.CopyStmt) (rows int64, err error) {
+	x, err := s.openCopyFrom(stmt)
+	if err != nil {
+		return 0, err
+	}
+	defer s.close(x)
+	fields := fieldsOf(x.plan.Feed)
+	options, err := copyformat.ParseOptions(stmt, fields, s.Charset())
+	if err != nil {
+		return 0, err
+	}
+	data, err := s.client.CopyIn(options.Binary, len(fields))
+	if err != nil {
+		return 0, err
+	}
+	reader := copyformat.NewReader(options, fields, s.Env(), data, s.reserve)
+	x.Feed = reader.Next
+	err = s.perform(x, func() (err error) {
+		if rows, err = x.produce(Discard.Row); err != nil {
+			return reader.Locate(err, stmt.Relation.Relname)
+		}
+		return nil
+	})
+	return rows, err
+}
+
+func (s *Session) copyTo(st *statement, params []types.Value, stmt *pg.CopyStmt) (rows int64, err error) {
+	source := stmt.Query
+	if source == nil {
+		if source, err = s.selectForCopy(stmt); err != nil {
+			return 0, err
+		}
+	}
+	query, params, err := s.queryWithin(st, params, source)
+	if err != nil {
+		return 0, err
+	}
+	x, err := s.open(query, params, ownSnapshot)
+	if err != nil {
+		return 0, err
+	}
+	defer s.close(x)
+	if !x.plan.ReturnsRows {
+		return 0, pgerr.New(pgerr.FeatureNotSupported, "COPY query must have a RETURNING clause")
+	}
+	fields := fieldsOf(x.plan.Columns)
+	options, err := copyformat.ParseOptions(stmt, fields, s.Charset())
+	if err != nil {
+		return 0, err
+	}
+	sink, err := s.client.CopyOut(options.Binary, len(fields))
+	if err != nil {
+		return 0, err
+	}
+	writer := copyformat.NewWriter(options, fields, s.Env(), sink)
+	if err := writer.Begin(); err != nil {
+		return 0, err
+	}
+	if err := s.perform(x, func() (err error) {
+		rows, err = x.produce(writer.Row)
+		return err
+	}); err != nil {
+		return 0, err
+	}
+	if err := writer.End(); err != nil {
+		return 0, err
+	}
+	return rows, sink.Close()
+}
+
+// selectForCopy returns the query that COPY of a table stands for.
+func (s *Session) selectForCopy(stmt *pg.CopyStmt) (*pg.Node, error) {
+	table, err := s.findTable(stmt.Relation)
+	if err != nil {
+		return nil, err
+	}
+	if table.Kind != schema.KindTable {
+		kind := map[schema.TableKind]string{schema.KindView: "view", schema.KindMaterializedView: "materialized view", schema.KindComposite: "type"}
+		return nil, pgerr.New(pgerr.WrongObjectType, `cannot copy from %s "%s"`, kind[table.Kind], table.Name).
+			WithHint("Try the COPY (SELECT ...) TO variant.")
+	}
+	names, err := copiedColumns(table, stmt.Attlist)
+	if err != nil {
+		return nil, err
+	}
+	references := make([]*pg.Node, len(names))
+	for i, name := range names {
+		references[i] = pg.MakeColumnRefNode([]*pg.Node{pg.MakeStrNode(name)}, -1)
+	}
+	query := selectList(references)
+	query.GetSelectStmt().FromClause = []*pg.Node{{Node: &pg.Node_RangeVar{RangeVar: stmt.Relation}}}
+	return query, nil
+}
+
+func copiedColumns(table *schema.Table, listed []*pg.Node) (names []string, err error) {
+	for _, node := range listed {
+		name := node.GetString_().GetSval()
+		switch i := table.Column(name); {
+		case i < 0:
+			return nil, noSuchColumn(table, name)
+		case table.Columns[i].Generated.Text != "":
+			return nil, pgerr.New(pgerr.InvalidColumnReference, `column "%s" is a generated column`, name).
+				WithDetail("Generated columns cannot be used in COPY.")
+		case slices.Contains(names, name):
+			return nil, pgerr.New(pgerr.DuplicateColumn, `column "%s" specified more than once`, name)
+		}
+		names = append(names, name)
+	}
+	for _, column := range table.Live() {
+		if len(listed) == 0 && column.Generated.Text == "" {
+			names = append(names, column.Name)
+		}
+	}
+	return names, nil
+}

@@ -1,0 +1,233 @@
+package engine
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/internal/engine/charset"
+	"github.com/memdb/memdb/internal/engine/plancache"
+	"github.com/memdb/memdb/internal/engine/settings"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/storage"
+)
+
+// departureWait is how long a database's clients get to leave before it is dropped or renamed.
+const departureWait = 5 * time.Second
+
+// A database is what the sessions of one database share.
+type database struct {
+	*storage.Database
+	shapes *plancache.Cache[shape]
+
+	mu        sync.Mutex
+	listeners map[string]map[*Session]bool // by channel
+	settings  map[string]string            // of ALTER DATABASE SET
+}
+
+// database needs e.mu held.
+func (e *Engine) database(stored *storage.Database) *database {
+	db := e.databases[stored]
+	if db == nil {
+		db = &database{
+			Database: stored, shapes: plancache.New[shape](e.limits.CachedPlans),
+			listeners: map[string]map[*Session]bool{}, settings: map[string]string{},
+		}
+		e.databases[stored] = db
+	}
+	return db
+}
+
+func (db *database) defaults() map[string]string {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	return maps.Clone(db.settings)
+}
+
+// databaseCommand returns the tag of a statement about a whole database, or else "".
+func databaseCommand(node *pg.Node) string {
+	switch {
+	case node.GetCreatedbStmt() != nil:
+		return "CREATE DATABASE"
+	case node.GetDropdbStmt() != nil:
+		return "DROP DATABASE"
+	case node.GetAlterDatabaseSetStmt() != nil, node.GetRenameStmt().GetRenameType() == pg.ObjectType_OBJECT_DATABASE:
+		return "ALTER DATABASE"
+	}
+	return ""
+}
+
+// changeDatabase runs a statement that takes effect at once, and cannot be rolled back.
+func (s *Session) changeDatabase(command string, node *pg.Node) error {
+	if err := s.requireWritable(command); err != nil {
+		return err
+	}
+	if stmt := node.GetAlterDatabaseSetStmt(); stmt != nil {
+		return s.setDatabaseDefault(stmt)
+	}
+	if err := s.forbidBlock(command); err != nil {
+		return err
+	}
+	if stmt := node.GetCreatedbStmt(); stmt != nil {
+		return s.createDatabase(stmt)
+	}
+	if stmt := node.GetDropdbStmt(); stmt != nil {
+		return s.dropDatabase(stmt)
+	}
+	return s.renameDatabase(node.GetRenameStmt())
+}
+
+func noSuchDatabase(name string) *pgerr.Error {
+	return pgerr.New(pgerr.InvalidCatalogName, `database "%s" does not exist`, name)
+}
+
+func (s *Session) createDatabase(stmt *pg.CreatedbStmt) error {
+	var template *storage.Database
+	for _, node := range stmt.Options {
+		option := node.GetDefElem()
+		switch value := optionText(option); {
+		case option.Arg == nil:
+		case option.Defname == "template":
+			if template = s.engine.store.Database(value); template == nil && value != "template0" && value != "template1" {
+				return pgerr.New(pgerr.InvalidCatalogName, `template database "%s" does not exist`, value)
+			}
+		default:
+			if err := s.checkDatabaseOption(option, value); err != nil {
+				return err
+			}
+		}
+	}
+	_, err := s.engine.store.CreateDatabase(stmt.Dbname, template)
+	return err
+}
+
+func (s *Session) checkDatabaseOption(option *pg.DefElem, value string) error {
+	switch option.Defname {
+	case "encoding":
+		if c := charset.Lookup(value); c == nil || c.Converts() {
+			return pgerr.Unsupported("a database in encoding %s", value).WithHint("Use UTF8, and set client_encoding.")
+		}
+	case "locale", "lc_collate", "icu_locale":
+		if language, _, _ := strings.Cut(value, "."); language != "C" && language != "POSIX" {
+			s.notice("WARNING", pgerr.New(pgerr.Warning, `locale "%s" is not used: memdb sorts text bytewise`, value))
+		}
+	case "connection_limit", "allow_connections":
+		if on, _ := optionFlag(option); !on && value != "-1" {
+			return pgerr.Unsupported("limiting the connections to one database")
+		}
+	case "owner", "lc_ctype", "locale_provider", "collation_version", "tablespace", "strategy", "is_template", "oid":
+	default:
+		return pgerr.New(pgerr.SyntaxError, `option "%s" not recognized`, option.Defname).At(option.Location)
+	}
+	return nil
+}
+
+func (s *Session) dropDatabase(stmt *pg.DropdbStmt) error {
+	e := s.engine
+	stored := e.store.Database(stmt.Dbname)
+	switch {
+	case stored == nil && stmt.MissingOk:
+		s.notice("NOTICE", pgerr.New(pgerr.SuccessfulCompletion, `database "%s" does not exist, skipping`, stmt.Dbname))
+		return nil
+	case stored == nil:
+		return noSuchDatabase(stmt.Dbname)
+	case stored == s.db.Database:
+		return pgerr.New(pgerr.ObjectInUse, "cannot drop the currently open database")
+	}
+	if err := s.awaitDeparture(stored, len(stmt.Options) > 0); err != nil {
+		return err
+	}
+	if err := e.store.DropDatabase(stored); err != nil {
+		return err
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	delete(e.databases, stored)
+	return nil
+}
+
+func (s *Session) renameDatabase(stmt *pg.RenameStmt) error {
+	switch stored := s.engine.store.Database(stmt.Subname); stored {
+	case nil:
+		return noSuchDatabase(stmt.Subname)
+	case s.db.Database:
+		return pgerr.New(pgerr.FeatureNotSupported, "current database cannot be renamed")
+	default:
+		if err := s.awaitDeparture(stored, false); err != nil {
+			return err
+		}
+		return s.engine.store.RenameDatabase(stored, stmt.Newname)
+	}
+}
+
+// awaitDeparture waits until a database has no sessions. A client that has just hung up may still have one.
+func (s *Session) awaitDeparture(stored *storage.Database, force bool) error {
+	timeout := time.NewTimer(departureWait)
+	defer timeout.Stop()
+	for {
+		others := slices.DeleteFunc(s.engine.listSessions(), func(other *Session) bool { return other.db.Database != stored })
+		if len(others) == 0 {
+			return nil
+		}
+		for _, other := range others {
+			if force {
+				other.Terminate(ErrShutdown)
+			}
+		}
+		if closed, err := s.await(others[0].closed, timeout.C); err != nil {
+			return err
+		} else if !closed {
+			return pgerr.New(pgerr.ObjectInUse, `database "%s" is being accessed by other users`, stored.Name()).
+				WithDetail("Other sessions using the database: %d.", len(others))
+		}
+	}
+}
+
+// setDatabaseDefault is ALTER DATABASE SET.
+func (s *Session) setDatabaseDefault(stmt *pg.AlterDatabaseSetStmt) error {
+	e, set := s.engine, stmt.Setstmt
+	stored := e.store.Database(stmt.Dbname)
+	if stored == nil {
+		return noSuchDatabase(stmt.Dbname)
+	}
+	var value string
+	var err error
+	switch set.Kind {
+	case pg.VariableSetKind_VAR_SET_VALUE:
+		if value, err = settings.Flatten(set.Name, set.Args); err == nil {
+			value, err = s.settings.Check(set.Name, value)
+		}
+	case pg.VariableSetKind_VAR_SET_CURRENT:
+		_, value, err = s.settings.Show(set.Name)
+	case pg.VariableSetKind_VAR_SET_MULTI:
+		err = pgerr.Unsupported("ALTER DATABASE SET %s", set.Name)
+	}
+	if err != nil {
+		return err
+	}
+	if _, dir, _ := s.settings.Show("data_directory"); dir != "" {
+		s.notice("WARNING", pgerr.New(pgerr.Warning, "settings of a database last only until the server stops"))
+	}
+	e.mu.Lock()
+	db := e.database(stored)
+	e.mu.Unlock()
+	db.setDefault(set, value)
+	return nil
+}
+
+func (db *database) setDefault(set *pg.VariableSetStmt, value string) {
+	db.mu.Lock()
+	defer db.mu.Unlock()
+	switch name := strings.ToLower(set.Name); set.Kind {
+	case pg.VariableSetKind_VAR_SET_VALUE, pg.VariableSetKind_VAR_SET_CURRENT:
+		db.settings[name] = value
+	case pg.VariableSetKind_VAR_RESET_ALL:
+		clear(db.settings)
+	default:
+		delete(db.settings, name)
+	}
+}

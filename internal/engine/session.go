@@ -1,0 +1,223 @@
+package engine
+
+import (
+	"crypto/rand"
+	"encoding/binary"
+	"iter"
+	"maps"
+	"math"
+	"net/netip"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/memdb/memdb/internal/engine/charset"
+	"github.com/memdb/memdb/internal/engine/settings"
+	"github.com/memdb/memdb/internal/engine/syscat"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/parser"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/storage"
+)
+
+// A Login is what a client asks for when it connects.
+type Login struct {
+	Database, User string
+	Settings       map[string]string
+
+	Remote, Local netip.AddrPort // invalid within the process
+	OffersTLS     bool
+}
+
+// A Session is one connection. One goroutine, its owner, uses it at a time;
+// only Cancel, Terminate and Progress may be called by others.
+//
+// A method that fails has aborted the transaction, as an error does in
+// PostgreSQL. Its error is a *pgerr.Error whose Position counts characters.
+type Session struct {
+	// These never change.
+	engine  *Engine
+	db      *database
+	tx      *storage.Tx
+	client  Client
+	login   Login
+	pid     int32
+	secret  uint32
+	started time.Time
+	closed  chan struct{}
+
+	// These are shared with other goroutines, and say how.
+	activity activity
+	inbox    inbox
+	reserved atomic.Int64 // bytes of Engine.working
+
+	// The rest is the owner's.
+	settings *settings.Set
+	applied  uint64 // the version of settings that env and tx follow
+	env      fn.Env
+	scope    scope
+	transaction
+	routines routines
+
+	scanner    parser.Scanner
+	scanned    statement    // the current one of Query
+	executions []*execution // free for reuse
+	running    *execution   // the innermost
+	utility    *utilityCall // the innermost schema statement
+	depth      int          // of nested statements
+
+	prepared  map[string]*Prepared
+	portals   map[string]*Portal // by name; the unnamed one is not among them
+	unnamed   Portal
+	channels  map[string]bool // listened to
+	sequences sequenceState
+	temp      schema.OID // the temporary schema, if the catalog has it
+}
+
+// Connect starts a session, which the caller must close.
+func (e *Engine) Connect(login Login, client Client) (*Session, error) {
+	var secret [4]byte
+	_, _ = rand.Read(secret[:]) // it never fails
+	s := &Session{
+		engine: e, client: client, login: login, secret: binary.BigEndian.Uint32(secret[:]),
+		started: time.Now(), closed: make(chan struct{}), settings: e.settings.Clone(),
+		prepared: map[string]*Prepared{}, portals: map[string]*Portal{}, channels: map[string]bool{},
+	}
+	s.activity.init(s.started)
+	if err := e.admit(s); err != nil {
+		return nil, err
+	}
+	s.env.Host, s.env.Names = host{s}, syscat.Names(host{s})
+	s.routines.init(s)
+	if err := s.configure(); err != nil {
+		s.Close()
+		refusal := *pgerr.From(err)
+		refusal.Severity = "FATAL"
+		return nil, &refusal
+	}
+	s.rest()
+	return s, nil
+}
+
+// admit gives s its database and its number.
+func (e *Engine) admit(s *Session) (err error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	stored := e.store.Database(s.login.Database)
+	switch {
+	case e.closed:
+		return fatal(pgerr.CannotConnectNow, "the database system is shutting down")
+	case len(e.sessions) >= e.limits.Connections:
+		return fatal(pgerr.TooManyConnections, "sorry, too many clients already")
+	case stored == nil:
+		return fatal(pgerr.InvalidCatalogName, `database "%s" does not exist`, s.login.Database)
+	}
+	for s.pid == 0 || e.sessions[s.pid] != nil {
+		e.lastPID = e.lastPID%math.MaxInt32 + 1
+		s.pid = e.lastPID
+	}
+	if s.tx, err = stored.Connect(s.pid); err != nil {
+		return err
+	}
+	s.db = e.database(stored)
+	e.sessions[s.pid] = s
+	return nil
+}
+
+func (s *Session) configure() error {
+	s.settings.Preset(settings.SessionAuthorization, s.login.User)
+	if s.login.OffersTLS {
+		s.settings.Preset("ssl", "on")
+	}
+	for _, given := range []map[string]string{s.db.defaults(), s.login.Settings} {
+		// Backwards, the index method comes before its locking.
+		for _, name := range slices.Backward(slices.Sorted(maps.Keys(given))) {
+			if err := s.settings.Set(name, given[name], settings.Startup); err != nil {
+				return err
+			}
+		}
+	}
+	s.applySettings()
+	return nil
+}
+
+// applySettings passes changed settings on to what depends on them.
+func (s *Session) applySettings() {
+	if s.applied == s.settings.Version {
+		return
+	}
+	s.applied = s.settings.Version
+	formats := s.settings.Formats
+	formats.Now, formats.Names = s.env.Now, s.env.Names
+	s.env.Env = formats
+	s.tx.SetLockTimeout(s.settings.LockTimeout)
+	s.tx.SetSynchronousCommit(s.settings.SynchronousCommit)
+	s.activity.setApplication(s.settings.Application)
+}
+
+// Close rolls back, and releases all that the session holds.
+func (s *Session) Close() {
+	select {
+	case <-s.closed:
+		return
+	default:
+	}
+	s.retire()
+	s.rollback()
+	s.closePortals(func(*Portal) bool { return true })
+	s.listen("", false)
+	if err := s.removeTemporary(); err != nil {
+		s.engine.log.Warn("temporary tables remain", zap.Int32("pid", s.pid), zap.Error(err))
+	}
+	s.releaseMemory()
+	s.tx.Close()
+
+	s.engine.mu.Lock()
+	delete(s.engine.sessions, s.pid)
+	s.engine.mu.Unlock()
+	close(s.closed)
+}
+
+// Key returns what a client needs for [Engine.Cancel].
+func (s *Session) Key() (pid int32, secret uint32) { return s.pid, s.secret }
+
+// Env returns what reading and writing values depends on. The pointer stays valid.
+func (s *Session) Env() *types.Env { return &s.env.Env }
+
+// Charset returns the client's encoding. Text that the session takes and gives is UTF-8.
+func (s *Session) Charset() *charset.Charset { return s.settings.Charset }
+
+// SettingsVersion changes whenever [Session.Reported] may have.
+func (s *Session) SettingsVersion() uint64 { return s.settings.Version }
+
+// Reported lists the settings that a client keeps track of.
+func (s *Session) Reported() iter.Seq2[string, string] { return s.settings.Reported() }
+
+func (s *Session) notice(severity string, notice *pgerr.Error) {
+	notice.Severity = severity
+	host{s}.Notice(notice)
+}
+
+// reserve accounts for a statement's working memory.
+func (s *Session) reserve(bytes int64) error {
+	limit := s.engine.limits.Memory
+	if limit == 0 {
+		return nil
+	}
+	s.reserved.Add(bytes)
+	if working := s.engine.working.Add(bytes); bytes > 0 && working+s.engine.store.Bytes() > limit {
+		return pgerr.New(pgerr.OutOfMemory, "out of memory").
+			WithDetail("The statement needs more memory than the limit of %d bytes leaves.", limit)
+	}
+	return nil
+}
+
+func (s *Session) releaseMemory() {
+	if s.reserved.Load() != 0 {
+		s.engine.working.Add(-s.reserved.Swap(0))
+	}
+}

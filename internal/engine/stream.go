@@ -1,0 +1,173 @@
+package engine
+
+import (
+	"errors"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// allRows is the count of FETCH ALL.
+const allRows = math.MaxInt64
+
+// errAbandoned unwinds a query whose stream is closed early.
+var errAbandoned = errors.New("portal closed")
+
+// A stream is a result that is read in parts. The executor pushes rows, so the
+// query runs in a coroutine, which pauses after each row that is asked for.
+//
+// Rows are kept only once something needs them twice. The first step backwards
+// runs the query again under the same snapshot, and from then on all are kept.
+type stream struct {
+	session *Session
+	source  *execution // nil if kept holds all rows there are
+
+	next     func() ([]types.Value, bool) // nil before the query starts
+	stop     func()
+	failure  error
+	produced int64 // rows that the coroutine has given
+	ended    bool  // it has no more
+	pulling  bool
+
+	keeping bool
+	kept    [][]types.Value // rows 1 to len(kept), if keeping or source is nil
+
+	// position is the row last fetched: 0 before the first, one past the last at the end.
+	position int64
+	atEnd    bool
+}
+
+func (st *stream) keep(row []types.Value) error {
+	size := 24 + 16*len(row)
+	for _, v := range row {
+		size += v.Size()
+	}
+	st.kept = append(st.kept, slices.Clone(row))
+	return st.session.reserve(int64(size))
+}
+
+// row returns the nth row, counting from 1. It is valid until the next call.
+func (st *stream) row(n int64) (row []types.Value, ok bool, err error) {
+	if st.source != nil && !st.keeping && n <= st.produced {
+		st.restart()
+	}
+	for st.source != nil && !st.ended && st.produced < n {
+		if row, err = st.pull(); err != nil {
+			return nil, false, err
+		}
+	}
+	if n <= int64(len(st.kept)) {
+		return st.kept[n-1], true, nil
+	}
+	return row, st.source != nil && st.produced == n, nil
+}
+
+func (st *stream) restart() {
+	st.halt()
+	st.produced, st.ended, st.keeping = 0, false, true
+}
+
+func (st *stream) pull() ([]types.Value, error) {
+	if st.pulling {
+		return nil, pgerr.New(pgerr.ObjectNotInPrerequisiteState, "a cursor cannot be used by its own query")
+	}
+	if st.next == nil {
+		st.next, st.stop = iter.Pull(st.run)
+	}
+	s := st.session
+	caller := s.running
+	s.running, st.pulling = st.source, true
+	defer func() { s.running, st.pulling = caller, false }()
+	row, ok := st.next()
+	if !ok {
+		st.ended = st.failure == nil
+		return nil, st.failure
+	}
+	st.produced++
+	if st.keeping {
+		return row, st.keep(row)
+	}
+	return row, nil
+}
+
+func (st *stream) run(yield func([]types.Value) bool) {
+	_, st.failure = st.source.produce(func(row []types.Value) error {
+		if !yield(row) {
+			return errAbandoned
+		}
+		return nil
+	})
+}
+
+func (st *stream) halt() {
+	if st.stop != nil {
+		st.stop()
+	}
+	st.next, st.stop = nil, nil
+}
+
+// detach reads all rows and lets go of the snapshot. Those already passed stay only if wanted.
+func (st *stream) detach(passed bool) error {
+	if st.source == nil {
+		return nil
+	}
+	if !st.keeping && passed {
+		st.restart()
+	} else if !st.keeping {
+		st.keeping, st.kept = true, make([][]types.Value, st.produced)
+	}
+	_, _, err := st.row(allRows)
+	st.close()
+	return err
+}
+
+// close releases the query. What is kept stays.
+func (st *stream) close() {
+	if st.halt(); st.source != nil {
+		st.session.close(st.source)
+		st.source = nil
+	}
+}
+
+// advance moves over count rows, backwards if that is negative, and returns how many there were.
+func (st *stream) advance(count int64, emit func(row []types.Value) error) (moved int64, err error) {
+	step := int64(1)
+	if count < 0 {
+		step, count = -1, -count
+	}
+	for ; moved < count; moved++ {
+		if step > 0 && st.atEnd || step < 0 && st.position == 0 {
+			break
+		}
+		if st.position, st.atEnd = st.position+step, false; st.position == 0 {
+			break
+		}
+		row, ok, err := st.row(st.position)
+		if st.atEnd = !ok; err != nil || !ok {
+			return moved, err
+		}
+		if err := emit(row); err != nil {
+			return moved, err
+		}
+	}
+	return moved, nil
+}
+
+// seek moves to the nth row, or as far as there are rows, and emits that one.
+func (st *stream) seek(n int64, emit func(row []types.Value) error) (moved int64, err error) {
+	switch {
+	case n <= 0:
+		st.position, st.atEnd = 0, false
+		return 0, nil
+	case n <= st.position:
+		st.position, st.atEnd = n-1, false
+	default:
+		if _, err := st.advance(n-1-st.position, Discard.Row); err != nil {
+			return 0, err
+		}
+	}
+	return st.advance(1, emit)
+}
