@@ -141,13 +141,7 @@ func (s *Session) dropDatabase(stmt *pg.DropdbStmt) error {
 	if err := s.awaitDeparture(stored, len(stmt.Options) > 0); err != nil {
 		return err
 	}
-	if err := e.store.DropDatabase(stored); err != nil {
-		return err
-	}
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	delete(e.databases, stored)
-	return nil
+	return e.drop(stored)
 }
 
 func (s *Session) renameDatabase(stmt *pg.RenameStmt) error {

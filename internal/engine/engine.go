@@ -6,7 +6,7 @@ package engine
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
 	"maps"
 	"slices"
 	"strconv"
@@ -26,8 +26,8 @@ import (
 	"github.com/memdb/memdb/storage"
 )
 
-// InitialDatabases are those of a new server.
-var InitialDatabases = []string{"postgres", "memdb"}
+// initialDatabases are those of a new server.
+var initialDatabases = []string{"postgres", "memdb"}
 
 // A Config describes an Engine. The zero Config is a silent one in memory.
 type Config struct {
@@ -111,11 +111,8 @@ func Open(config Config) (*Engine, error) {
 	if len(e.store.Databases()) > 0 {
 		return e, nil
 	}
-	for _, name := range InitialDatabases {
-		if _, err := e.store.CreateDatabase(name, nil); err != nil {
-			_ = e.store.Close() // the first error says more
-			return nil, fmt.Errorf("create database %s: %w", name, err)
-		}
+	if err := e.Reset(); err != nil {
+		return nil, errors.Join(err, e.store.Close())
 	}
 	return e, nil
 }
@@ -155,6 +152,12 @@ func (e *Engine) Close() error {
 	if closed {
 		return nil
 	}
+	e.TerminateAll()
+	return e.store.Close()
+}
+
+// TerminateAll terminates the present sessions, and waits until their owners have closed them.
+func (e *Engine) TerminateAll() {
 	sessions := e.listSessions()
 	for _, s := range sessions {
 		s.Terminate(ErrShutdown)
@@ -162,7 +165,6 @@ func (e *Engine) Close() error {
 	for _, s := range sessions {
 		<-s.closed
 	}
-	return e.store.Close()
 }
 
 // Cancel interrupts the statement that a session is running, if secret is its key.

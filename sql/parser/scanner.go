@@ -80,6 +80,9 @@ func (s *Scanner) More() bool {
 	return s.lex.pos < len(s.lex.text)
 }
 
+// Offset returns how much of the text has been passed.
+func (s *Scanner) Offset() int { return s.lex.pos }
+
 // Next scans the statement that [Scanner.More] announced. The result is valid until the next call.
 func (s *Scanner) Next() (*Statement, error) {
 	st := &s.stmt

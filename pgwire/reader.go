@@ -1,0 +1,132 @@
+package pgwire
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"unsafe"
+
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+const (
+	readBufferSize = 8 << 10
+	copyBufferSize = 128 << 10 // also the largest buffer that is kept
+)
+
+// A reader splits a stream into messages. Its buffer grows as data arrives, not
+// as a header promises, so a client must send what it makes the server hold.
+// A read that fails loses nothing, and can be tried again.
+type reader struct {
+	source io.Reader
+	buf    []byte // buf[start:] is unread
+	start  int
+}
+
+// message returns the next message. The body is valid until the next call.
+func (r *reader) message(limit int) (kind byte, body []byte, err error) {
+	frame, err := r.frame(1, limit)
+	if err != nil {
+		return 0, nil, err
+	}
+	return frame[0], frame[5:], nil
+}
+
+// startupPacket is message for the first ones, which have no type.
+func (r *reader) startupPacket(limit int) ([]byte, error) {
+	frame, err := r.frame(0, limit)
+	if err != nil {
+		return nil, err
+	}
+	return frame[4:], nil
+}
+
+// frame returns prefix bytes, a length that counts itself, and the body.
+func (r *reader) frame(prefix, limit int) ([]byte, error) {
+	if err := r.need(prefix + 4); err != nil {
+		return nil, err
+	}
+	length := int(int32(binary.BigEndian.Uint32(r.buf[r.start+prefix:])))
+	if length < 4 {
+		return nil, fatal(pgerr.ProtocolViolation, "invalid message length")
+	}
+	if length-4 > limit {
+		return nil, fatal(pgerr.ProgramLimitExceeded, "message of %d bytes is longer than the limit of %d", length-4, limit)
+	}
+	if err := r.need(prefix + length); err != nil {
+		return nil, err
+	}
+	frame := r.buf[r.start : r.start+prefix+length]
+	r.start += len(frame)
+	return frame, nil
+}
+
+func (r *reader) need(n int) error {
+	for r.buffered() < n {
+		switch held := r.buffered(); {
+		case held == cap(r.buf):
+			r.relocate(max(readBufferSize, min(4*held, n+readBufferSize)))
+		case cap(r.buf) > copyBufferSize && n <= readBufferSize:
+			r.relocate(readBufferSize)
+		case r.start > 0:
+			r.buf, r.start = r.buf[:copy(r.buf, r.buf[r.start:])], 0
+		}
+		read, err := r.source.Read(r.buf[len(r.buf):cap(r.buf)])
+		if r.buf = r.buf[:len(r.buf)+read]; read == 0 && err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *reader) buffered() int { return len(r.buf) - r.start }
+
+// relocate moves on to a new buffer, which leaves earlier messages intact.
+func (r *reader) relocate(size int) {
+	r.buf, r.start = append(make([]byte, 0, size), r.buf[r.start:]...), 0
+}
+
+// A decoder takes the fields of a message in order. Past the end it yields zeros, and finish fails.
+type decoder struct {
+	body      []byte
+	truncated bool
+}
+
+var errMalformed = pgerr.New(pgerr.ProtocolViolation, "invalid message format")
+
+func (d *decoder) bytes(n int) []byte {
+	if n < 0 || n > len(d.body) {
+		d.body, d.truncated = nil, true
+		return nil
+	}
+	taken := d.body[:n]
+	d.body = d.body[n:]
+	return taken
+}
+
+func (d *decoder) unsigned(width int) (n int) {
+	for _, b := range d.bytes(width) {
+		n = n<<8 | int(b)
+	}
+	return n
+}
+
+func (d *decoder) uint16() int { return d.unsigned(2) }
+func (d *decoder) int32() int  { return int(int32(d.unsigned(4))) }
+
+// string returns a view of the message, which is overwritten by the next.
+func (d *decoder) string() string {
+	text := view(d.bytes(bytes.IndexByte(d.body, 0)))
+	d.bytes(1)
+	return text
+}
+
+func (d *decoder) finish() error {
+	if d.truncated || len(d.body) > 0 {
+		return errMalformed
+	}
+	return nil
+}
+
+// view is string(b) without the copy. Whoever is given it must not keep it.
+func view(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
