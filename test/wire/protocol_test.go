@@ -133,7 +133,7 @@ func TestMalformedMessagesGetAnErrorAndRollBack(t *testing.T) {
 	database := portableDatabase(t)
 	for name, c := range map[string]struct{ data, want string }{
 		"query without end":  {"Q\x00\x00\x00\x05x", "ERROR 08P01, ready E"},
-		"truncated bind":     {"B\x00\x00\x00\x06\x00\x00S\x00\x00\x00\x04", "ERROR 08P01, ready E"},
+		"truncated bind":     {"B\x00\x00\x00\x07\x00s\x00S\x00\x00\x00\x04", "ERROR 08P01, ready E"},
 		"negative parameter": {"B\x00\x00\x00\x11\x00s\x00\x00\x00\x00\x01\xff\xff\xff\xf0\x00\x00S\x00\x00\x00\x04", "ERROR 08P01, ready E"},
 		"unknown type":       {"?\x00\x00\x00\x04", "FATAL 08P01, closed"},
 	} {
