@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -15,30 +14,25 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check [folder]",
 		Short: "Verify a data folder that no server is using",
-		Long:  "Check recovers from a data folder, which verifies its checksums, and then checks every index against its table.",
+		Long:  "Check reads every checksum of a data folder, recovers its databases in memory, and checks each index against its table. It changes no data.",
 		Args:  cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
+		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 0 {
 				dir = args[0]
 			}
 			if dir == "" {
 				return errors.New("name the folder to check, as in: memdb check --data-dir DIR")
 			}
-			if entries, err := os.ReadDir(dir); err != nil {
-				return err
-			} else if len(entries) == 0 {
-				return fmt.Errorf("%s is empty", dir)
-			}
-			db, err := engine.Open(engine.Config{DataDir: dir, Logger: newLogger(cmd.ErrOrStderr())})
+			report, err := engine.Check(dir)
 			if err != nil {
 				return err
 			}
-			defer func() { err = errors.Join(err, db.Close()) }()
-			reports, err := db.Check()
-			for _, r := range reports {
-				fmt.Fprintf(cmd.OutOrStdout(), "database %s: %d tables, %d rows, %d indexes: ok\n", r.Database, r.Tables, r.Rows, r.Indexes)
+			fmt.Fprintf(cmd.OutOrStdout(), "%s is sound\ndatabases: %d, tables: %d, indexes: %d, rows: %d\ncheckpoint: %d bytes; log: %d records in %d bytes\n",
+				dir, report.Databases, report.Tables, report.Indexes, report.Rows, report.CheckpointBytes, report.LogRecords, report.LogBytes)
+			if report.TornTail {
+				fmt.Fprintln(cmd.OutOrStdout(), "The log ends in part of a record that was never acknowledged; the next start drops it.")
 			}
-			return err
+			return nil
 		},
 	}
 	cmd.Flags().StringVar(&dir, "data-dir", "", "the `folder` to check")

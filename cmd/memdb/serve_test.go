@@ -83,7 +83,7 @@ func TestInitFilesRunOnceBeforeClientsConnect(t *testing.T) {
 	check.SetArgs([]string{"check"})
 	check.SetOut(&out)
 	check.SetErr(t.Output())
-	if err := check.Execute(); err != nil || !strings.Contains(out.String(), "the shop: 1 tables, 4 rows, 1 indexes: ok") {
+	if err := check.Execute(); err != nil || !strings.Contains(out.String(), "databases: 3, tables: 1, indexes: 1, rows: 4") {
 		t.Errorf("check said %q, %v", &out, err)
 	}
 }

@@ -18,11 +18,9 @@ import (
 
 	"github.com/memdb/memdb/internal/engine/settings"
 	"github.com/memdb/memdb/internal/engine/syscat"
-	"github.com/memdb/memdb/internal/exec"
 	"github.com/memdb/memdb/sql/builtin"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
-	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage"
 )
 
@@ -125,10 +123,6 @@ func serverSettings(config Config, limits Limits) (*settings.Set, error) {
 		return nil, err
 	}
 	return set, set.Set(settings.IndexLocking, config.IndexLocking, settings.Startup)
-}
-
-func compileKey(catalog *schema.Catalog, def *schema.Index) (storage.KeyFunc, error) {
-	return exec.CompileKey(catalog, functions(), def)
 }
 
 // Store returns the engine's storage, for its counters and for cloning.

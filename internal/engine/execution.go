@@ -96,10 +96,7 @@ func (s *Session) close(x *execution) {
 
 // produce runs the plan and nothing else. After a panic the program is not reused.
 func (x *execution) produce(emit func(row []types.Value) error) (int64, error) {
-	program, err := x.plan.program()
-	if err != nil {
-		return 0, err
-	}
+	program := x.plan.program()
 	rows, err := program.Run(&x.Context, emit)
 	x.plan.programs.Put(program)
 	return rows, err

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"strconv"
-	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -98,9 +97,6 @@ func (s *Session) explain(st *statement, params []types.Value, stmt *pg.ExplainS
 	lines, err := s.explainLines(query, params, options)
 	if err != nil {
 		return err
-	}
-	if options.JSON {
-		lines = []string{strings.Join(lines, "\n")}
 	}
 	if err := out.Columns(explainColumns(options), false); err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/memdb/memdb/internal/engine/syscat"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage"
 )
@@ -48,53 +49,7 @@ func (e *Engine) drop(db *storage.Database) error {
 	return nil
 }
 
-// A CheckReport counts what [Engine.Check] has found sound in a database.
-type CheckReport struct {
-	Database        string
-	Tables, Indexes int
-	Rows            int64
-}
-
-// Check verifies every index against its table, and stops at the first fault.
-func (e *Engine) Check() (reports []CheckReport, err error) {
-	for _, db := range e.store.Databases() {
-		report, err := checkDatabase(db)
-		if err != nil {
-			return reports, fmt.Errorf("database %s: %w", db.Name(), err)
-		}
-		reports = append(reports, report)
-	}
-	return reports, nil
-}
-
-func checkDatabase(db *storage.Database) (CheckReport, error) {
-	report := CheckReport{Database: db.Name()}
-	tx, err := db.Connect(0)
-	if err != nil {
-		return report, err
-	}
-	defer tx.Close()
-	for object := range tx.Catalog().User() {
-		switch def := object.(type) {
-		case *schema.Table:
-			if def.Storage == 0 {
-				continue
-			}
-			table, err := tx.Table(def.ID)
-			if err != nil {
-				return report, err
-			}
-			report.Tables, report.Rows = report.Tables+1, report.Rows+table.Rows()
-		case *schema.Index:
-			index, err := tx.Index(def.ID)
-			if err == nil {
-				err = index.Check()
-			}
-			if err != nil {
-				return report, err
-			}
-			report.Indexes++
-		}
-	}
-	return report, nil
+// Check verifies a data folder that no engine is using, and changes nothing in it.
+func Check(dir string) (storage.Report, error) {
+	return storage.Check(storage.Options{Dir: dir, Catalog: syscat.Catalog(), CompileKey: compileKey})
 }

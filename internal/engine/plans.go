@@ -87,7 +87,8 @@ func (s *Session) resolvePath(catalog *schema.Catalog, unlisted bool) schema.Pat
 func (s *Session) plannerEnv() *planner.Env {
 	sc, v := s.currentScope(), &s.settings.Values
 	return &planner.Env{
-		Catalog: sc.catalog, Path: sc.path, Funcs: functions(), Values: &s.env.Env, Stats: tableStats{s.tx}, Database: s.db.Name(),
+		Catalog: sc.catalog, Path: sc.path, Funcs: functions(), Values: &s.env.Env, Host: host{s},
+		Stats: tableStats{s.tx}, Database: s.db.Name(),
 		NoIndexScan: v.NoIndexScan, NoSeqScan: v.NoSeqScan, NoHashJoin: v.NoHashJoin, NoNestLoop: v.NoNestLoop,
 	}
 }
@@ -173,9 +174,9 @@ func (sh *shape) add(p *cachedPlan, committed *schema.Catalog) {
 }
 
 // program returns a compiled form of p for the caller alone.
-func (p *cachedPlan) program() (*exec.Program, error) {
+func (p *cachedPlan) program() *exec.Program {
 	if program, ok := p.programs.Get().(*exec.Program); ok {
-		return program, nil
+		return program
 	}
 	return exec.Compile(p.Statement)
 }

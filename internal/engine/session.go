@@ -92,6 +92,7 @@ func (e *Engine) Connect(login Login, client Client) (*Session, error) {
 		return nil, err
 	}
 	s.env.Host, s.env.Names = host{s}, syscat.Names(host{s})
+	s.tx.SetEnv(s.Env())
 	s.routines.init(s)
 	if err := s.configure(); err != nil {
 		s.Close()
