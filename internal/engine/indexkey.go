@@ -15,7 +15,7 @@ import (
 func compileKey(catalog *schema.Catalog, def *schema.Index) (storage.KeyFunc, error) {
 	calls := &fn.Env{Env: *types.DefaultEnv(), Host: keyHost{}}
 	return exec.CompileKey(&planner.Env{
-		Catalog: catalog, Path: schema.Path{schema.CatalogNamespace}, Funcs: functions(), Values: &calls.Env, Host: calls.Host,
+		Catalog: catalog, Path: schema.Path{schema.CatalogNamespace}, Funcs: functions(), Values: &calls.Env,
 	}, calls, def)
 }
 

@@ -87,7 +87,7 @@ func (s *Session) resolvePath(catalog *schema.Catalog, unlisted bool) schema.Pat
 func (s *Session) plannerEnv() *planner.Env {
 	sc, v := s.currentScope(), &s.settings.Values
 	return &planner.Env{
-		Catalog: sc.catalog, Path: sc.path, Funcs: functions(), Values: &s.env.Env, Host: host{s},
+		Catalog: sc.catalog, Path: sc.path, Funcs: functions(), Values: &s.env.Env,
 		Stats: tableStats{s.tx}, Database: s.db.Name(),
 		NoIndexScan: v.NoIndexScan, NoSeqScan: v.NoSeqScan, NoHashJoin: v.NoHashJoin, NoNestLoop: v.NoNestLoop,
 	}
