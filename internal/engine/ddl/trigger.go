@@ -5,11 +5,9 @@ import (
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
-	"google.golang.org/protobuf/reflect/protopath"
-	"google.golang.org/protobuf/reflect/protorange"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -146,15 +144,7 @@ func (e *editor) bindTrigger(trigger *schema.Trigger, s *pg.CreateTrigStmt) erro
 
 // checkCondition refuses a WHEN clause that reads a row which the trigger does not have.
 func checkCondition(trigger *schema.Trigger, when *pg.Node) error {
-	return protorange.Range(when.ProtoReflect(), func(path protopath.Values) error {
-		message, ok := path.Index(-1).Value.Interface().(protoreflect.Message)
-		if !ok {
-			return nil
-		}
-		ref, ok := message.Interface().(*pg.ColumnRef)
-		if !ok {
-			return nil
-		}
+	for _, ref := range parser.Collect[*pg.ColumnRef](when) {
 		problem := ""
 		switch row := words(ref.Fields)[0]; {
 		case !trigger.ForEachRow:
@@ -164,10 +154,11 @@ func checkCondition(trigger *schema.Trigger, when *pg.Node) error {
 		case row == "new" && trigger.Events&schema.Delete != 0:
 			problem = "DELETE trigger's WHEN condition cannot reference NEW values"
 		default:
-			return nil
+			continue
 		}
 		return pgerr.New(pgerr.InvalidObjectDefinition, "%s", problem).At(ref.Location)
-	})
+	}
+	return nil
 }
 
 // trigger finds the trigger whose name follows its table's, in a private copy of the table.

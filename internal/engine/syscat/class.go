@@ -220,7 +220,7 @@ func tablesRow(s *scan, t *schema.Table) {
 
 func viewsRow(s *scan, t *schema.Table) {
 	if t.Kind == schema.KindView {
-		s.add(row{"schemaname": s.namespaceName(t), "viewname": text(t.Name), "viewowner": text(s.host.User()), "definition": optional(s.viewDefinition(t, false))})
+		s.add(row{"schemaname": s.namespaceName(t), "viewname": text(t.Name), "viewowner": text(s.host.User()), "definition": optional(s.viewDefinition(t))})
 	}
 }
 
@@ -228,7 +228,7 @@ func matviewsRow(s *scan, t *schema.Table) {
 	if t.Kind == schema.KindMaterializedView {
 		s.add(row{
 			"schemaname": s.namespaceName(t), "matviewname": text(t.Name), "matviewowner": text(s.host.User()),
-			"hasindexes": boolean(len(s.Catalog.Indexes(t.ID)) > 0), "ispopulated": boolean(!t.Unpopulated), "definition": text(s.viewDefinition(t, false)),
+			"hasindexes": boolean(len(s.Catalog.Indexes(t.ID)) > 0), "ispopulated": boolean(!t.Unpopulated), "definition": text(s.viewDefinition(t)),
 		})
 	}
 }

@@ -40,21 +40,21 @@ func registerDefinitions(registry *fn.Registry) {
 		}
 		return ""
 	})
-	add("pg_get_viewdef", byOID, func(r *reader, args []types.Value, pretty bool) string {
-		return r.viewDefinition(r.Catalog.Table(oid(args[0])), pretty)
+	add("pg_get_viewdef", byOID, func(r *reader, args []types.Value, _ bool) string {
+		return r.viewDefinition(r.Catalog.Table(oid(args[0])))
 	})
-	add("pg_get_viewdef", fn.Args{types.Text}, func(r *reader, args []types.Value, pretty bool) string {
-		return r.viewDefinition(r.Catalog.Table(r.lookup(types.Regclass, args[0].Text())), pretty)
+	add("pg_get_viewdef", fn.Args{types.Text}, func(r *reader, args []types.Value, _ bool) string {
+		return r.viewDefinition(r.Catalog.Table(r.lookup(types.Regclass, args[0].Text())))
 	})
 	add("pg_get_ruledef", byOID, func(r *reader, args []types.Value, pretty bool) string {
 		if t, ok := r.Catalog.Holder(oid(args[0])).(*schema.Table); ok && t.Rule == oid(args[0]) {
-			return fmt.Sprintf("CREATE RULE \"_RETURN\" AS\n    ON SELECT TO %s DO INSTEAD %s", r.relationName(t, pretty), r.viewDefinition(t, pretty))
+			return fmt.Sprintf("CREATE RULE \"_RETURN\" AS\n    ON SELECT TO %s DO INSTEAD %s", r.relationName(t, pretty), r.viewDefinition(t))
 		}
 		return ""
 	})
 	registry.Add(
 		stable("pg_get_viewdef", fn.Args{types.Oid, types.Int4}, types.Text, func(r *reader, args []types.Value) types.Value {
-			return optional(r.viewDefinition(r.Catalog.Table(oid(args[0])), true))
+			return optional(r.viewDefinition(r.Catalog.Table(oid(args[0]))))
 		}),
 		stable("pg_get_indexdef", byOID, types.Text, func(r *reader, args []types.Value) types.Value { return r.indexPart(oid(args[0]), 0, false) }),
 		stable("pg_get_indexdef", fn.Args{types.Oid, types.Int4, types.Bool}, types.Text, func(r *reader, args []types.Value) types.Value {

@@ -34,7 +34,7 @@ func infoView(s *scan, t *schema.Table) {
 	}
 	writable := yesOrNo(s.writable(t))
 	s.add(s.named("table", t).with(row{
-		"view_definition": optional(s.viewDefinition(t, false)),
+		"view_definition": optional(s.viewDefinition(t)),
 		"check_option":    text(map[string]string{"": "NONE", "local": "LOCAL", "cascaded": "CASCADED"}[t.CheckOption]),
 		"is_updatable":    writable, "is_insertable_into": writable,
 		"is_trigger_updatable": yesOrNo(hasInsteadOf(t, schema.Update)), "is_trigger_deletable": yesOrNo(hasInsteadOf(t, schema.Delete)),

@@ -3,6 +3,9 @@ package syscat
 import (
 	"fmt"
 	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/planner/plan"
@@ -11,38 +14,121 @@ import (
 	"github.com/memdb/memdb/sql/types"
 )
 
-// viewDefinition returns a view's query, whose columns have the view's names, or "" if t has none.
-func (r *reader) viewDefinition(t *schema.Table, _ bool) string {
+// viewDefinition returns a view's query, laid out as PostgreSQL does, or "" if t has none.
+func (r *reader) viewDefinition(t *schema.Table) string {
 	if t == nil || t.Query.Text == "" {
 		return ""
 	}
-	query, err := r.namedQuery(t)
+	node, err := r.namedQuery(t)
+	if err != nil {
+		r.keep(err)
+		return ""
+	}
+	r.unqualify(node)
+	query, err := parser.Deparse(node)
 	r.keep(err)
-	return " " + query + ";"
+	return " " + layOut(query) + ";"
 }
 
-func (r *reader) namedQuery(t *schema.Table) (string, error) {
+// namedQuery returns a view's query, with the view's names for its columns.
+func (r *reader) namedQuery(t *schema.Table) (*pg.Node, error) {
 	node, err := parser.ParseOne(t.Query.Text)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	_, columns, err := planner.DefineView(r.Env, node)
-	if err != nil || slices.EqualFunc(columns, t.Columns, func(a plan.Column, b schema.Column) bool { return a.Name == b.Name }) {
-		return t.Query.Text, err
+	if err != nil {
+		return nil, err
 	}
+	sameNames := slices.EqualFunc(columns, t.Columns, func(a plan.Column, b schema.Column) bool { return a.Name == b.Name })
+	s := node.GetSelectStmt()
 	// These clauses may refer to the query's own names.
-	if s := node.GetSelectStmt(); len(s.TargetList) == len(columns) && len(s.SortClause)+len(s.GroupClause)+len(s.DistinctClause) == 0 {
-		for i, target := range s.TargetList {
-			target.GetResTarget().Name = t.Columns[i].Name
+	if len(s.TargetList) == len(columns) && (sameNames || len(s.SortClause)+len(s.GroupClause)+len(s.DistinctClause) == 0) {
+		for i, n := range s.TargetList {
+			target, name := n.GetResTarget(), t.Columns[i].Name
+			fields := target.Val.GetColumnRef().GetFields()
+			target.Name = choose(len(fields) > 0 && fields[len(fields)-1].GetString_().GetSval() == name, "", name)
 		}
-		return parser.Deparse(node)
+		return node, nil
 	}
-	positions := make([]int, len(t.Columns))
-	for i := range positions {
-		positions[i] = i
+	if sameNames {
+		return node, nil
 	}
-	names := columnList(t, positions)
-	return fmt.Sprintf("SELECT %s FROM (%s) %s(%s)", names, t.Query.Text, types.QuoteIdent(t.Name), names), nil
+	names := strings.Join(mapped(t.Columns, func(c schema.Column) string { return types.QuoteIdent(c.Name) }), ", ")
+	return parser.ParseOne(fmt.Sprintf("SELECT %s FROM (%s) %s(%s)", names, t.Query.Text, types.QuoteIdent(t.Name), names))
+}
+
+// unqualify drops the schemas that the search path makes needless.
+func (r *reader) unqualify(query *pg.Node) {
+	c := r.Catalog
+	ctes := mapped(parser.Collect[*pg.CommonTableExpr](query), (*pg.CommonTableExpr).GetCtename)
+	for _, rv := range parser.Collect[*pg.RangeVar](query) {
+		if o := c.FindRelation(r.Path, rv.Schemaname, rv.Relname); o != nil && c.Visible(r.Path, o) && !slices.Contains(ctes, rv.Relname) {
+			rv.Schemaname = ""
+		}
+	}
+	for _, name := range parser.Collect[*pg.TypeName](query) {
+		if parts := mapped(name.Names, word); len(parts) == 2 && parts[0] != "pg_catalog" &&
+			c.FindType(r.Path, "", parts[1]) == c.FindType(r.Path, parts[0], parts[1]) {
+			name.Names = name.Names[1:]
+		}
+	}
+	for _, call := range parser.Collect[*pg.FuncCall](query) {
+		if parts := mapped(call.Funcname, word); len(parts) == 2 && r.onlyFunctionsIn(parts[0], parts[1]) {
+			call.Funcname = call.Funcname[1:]
+		}
+	}
+}
+
+func word(n *pg.Node) string { return n.GetString_().GetSval() }
+
+// onlyFunctionsIn reports whether the path finds functions of a name in one schema, and in no other.
+func (r *reader) onlyFunctionsIn(schemaName, name string) bool {
+	holding := slices.DeleteFunc(slices.Clone(r.Path), func(ns schema.OID) bool { return len(r.Catalog.Functions(ns, name)) == 0 })
+	return len(r.Funcs.Functions(name)) == 0 && slices.Equal(holding, r.Catalog.Scope(r.Path, schemaName))
+}
+
+// lineStarts gives the indentation of the keywords that start a line.
+var lineStarts = []struct {
+	keyword string
+	indent  int
+}{
+	{"FROM", 3}, {"WHERE", 2}, {"GROUP BY", 2}, {"HAVING", 1}, {"WINDOW", 2}, {"ORDER BY", 2}, {"LIMIT", 1}, {"OFFSET", 1},
+	{"JOIN", 5}, {"LEFT JOIN", 5}, {"RIGHT JOIN", 5}, {"FULL JOIN", 5}, {"CROSS JOIN", 5},
+	{"UNION", 0}, {"INTERSECT", 0}, {"EXCEPT", 0}, {"SELECT", 1},
+}
+
+// layOut breaks a deparsed query into lines. It changes only spaces outside parentheses and quotes.
+func layOut(query string) string {
+	var out strings.Builder
+	var quote byte
+	depth, keyword := 0, "SELECT"
+	for i := 0; i < len(query); i++ {
+		switch c := query[i]; {
+		case quote != 0:
+			quote = choose(c == quote, 0, quote)
+		case c == '\'' || c == '"':
+			quote = c
+		case c == '(' || c == '[':
+			depth++
+		case c == ')' || c == ']':
+			depth--
+		case c != ' ' || depth > 0 || strings.HasSuffix(query[:i], " DISTINCT"):
+		case query[i-1] == ',' && (keyword == "SELECT" || keyword == "FROM" || strings.HasSuffix(keyword, "JOIN")):
+			out.WriteString("\n   ")
+		default:
+			for _, start := range lineStarts {
+				if strings.HasPrefix(query[i+1:], start.keyword+" ") {
+					keyword = start.keyword
+					out.WriteString("\n" + strings.Repeat(" ", start.indent) + keyword)
+					i += len(keyword) + 1
+					break
+				}
+			}
+		}
+		out.WriteByte(query[i])
+	}
+	return out.String()
 }
 
 // writable reports whether statements can change a relation's rows without a trigger's help.
