@@ -1,6 +1,7 @@
 package index
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,6 +13,19 @@ import (
 type Method struct {
 	Name     string
 	Lockings []Locking // the first is the default
+}
+
+// clone keeps callers from changing the registry through the slices.
+func (m Method) clone() Method {
+	m.Lockings = slices.Clone(m.Lockings)
+	for i := range m.Lockings {
+		options := slices.Clone(m.Lockings[i].Options)
+		for j := range options {
+			options[j].Choices = slices.Clone(options[j].Choices)
+		}
+		m.Lockings[i].Options = options
+	}
+	return m
 }
 
 // A Locking describes one concurrency protocol of a [Method].
@@ -40,7 +54,10 @@ type Config struct {
 
 // Resolve returns c with every default filled in, or an error that lists the valid choices.
 func (c Config) Resolve() (Config, error) {
-	method, err := choose(Methods(), c.Method, "index method", "", func(m Method) string { return m.Name })
+	if _, unnamed := c.Options[""]; unnamed {
+		return Config{}, errors.New("an index option needs a name")
+	}
+	method, err := choose(methods(), c.Method, "index method", "", func(m Method) string { return m.Name })
 	if err != nil {
 		return Config{}, err
 	}
@@ -52,6 +69,9 @@ func (c Config) Resolve() (Config, error) {
 	resolved := Config{Method: method.Name, Locking: locking.Name, Options: map[string]string{}}
 	for _, option := range locking.Options {
 		resolved.Options[option.Name] = option.Default
+	}
+	if len(c.Options) == 0 {
+		return resolved, nil
 	}
 	where := fmt.Sprintf(" for index method %s with locking %s", method.Name, locking.Name)
 	for _, name := range slices.Sorted(maps.Keys(c.Options)) {
@@ -69,11 +89,14 @@ func (c Config) Resolve() (Config, error) {
 
 // choose finds the item with the wanted name, or the first if none is wanted.
 func choose[T any](items []T, want, what, where string, name func(T) string) (T, error) {
-	names := make([]string, len(items))
-	for i, item := range items {
-		if names[i] = name(item); names[i] == want || want == "" {
+	for _, item := range items {
+		if name(item) == want || want == "" {
 			return item, nil
 		}
+	}
+	names := make([]string, len(items))
+	for i, item := range items {
+		names[i] = name(item)
 	}
 	var none T
 	if len(names) == 0 {

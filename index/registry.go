@@ -8,19 +8,28 @@ import (
 	"sync"
 )
 
-// registry holds the methods added by Register. Go cannot store a generic
-// function, so each constructor is kept as a func(Config) Index[V] for its own V.
-var registry struct {
+// registry holds every method, and the constructors of those added by Register. Go
+// cannot store a generic function, so each is kept as a func(Config) Index[V] for its own V.
+var registry = struct {
 	sync.RWMutex
-	methods      []Method
+	methods      []Method // only ever appended to
 	constructors map[string]any
-}
+}{methods: builtinMethods(), constructors: map[string]any{}}
 
 // Methods lists the built-in methods, the default first, and then the registered ones.
 func Methods() []Method {
+	var list []Method
+	for _, m := range methods() {
+		list = append(list, m.clone())
+	}
+	return list
+}
+
+// methods returns the registry's own list, for reading only.
+func methods() []Method {
 	registry.RLock()
 	defer registry.RUnlock()
-	return append(builtinMethods(), registry.methods...)
+	return registry.methods
 }
 
 // Register adds a method whose indexes hold values of type V. [New] passes
@@ -30,16 +39,23 @@ func Register[V comparable](method Method, construct func(Config) Index[V]) erro
 	if method.Name == "" || len(method.Lockings) == 0 || construct == nil {
 		return errors.New("index: a method needs a name, a locking and a constructor")
 	}
+	for _, locking := range method.Lockings {
+		if locking.Name == "" {
+			return fmt.Errorf("index: method %q has a locking without a name", method.Name)
+		}
+		for _, option := range locking.Options {
+			if err := option.check(option.Default); err != nil {
+				return fmt.Errorf("index: invalid default %q of option %s: %w", option.Default, option.Name, err)
+			}
+		}
+	}
 	registry.Lock()
 	defer registry.Unlock()
 	taken := func(m Method) bool { return m.Name == method.Name }
-	if slices.ContainsFunc(builtinMethods(), taken) || slices.ContainsFunc(registry.methods, taken) {
+	if slices.ContainsFunc(registry.methods, taken) {
 		return fmt.Errorf("index: method %q already exists", method.Name)
 	}
-	if registry.constructors == nil {
-		registry.constructors = map[string]any{}
-	}
-	registry.methods = append(registry.methods, method)
+	registry.methods = append(registry.methods, method.clone())
 	registry.constructors[method.Name] = construct
 	return nil
 }

@@ -26,7 +26,9 @@ func (t *tree[V]) Check() error {
 				return fmt.Errorf("blink: node at level %d with low key %q: %w", n.level, n.low, err)
 			}
 			if n.level > 0 {
-				below = append(below, n.page.Load().children...)
+				for _, child := range n.page.Load().children {
+					below = append(below, child.node)
+				}
 			}
 		}
 		level = below
@@ -66,7 +68,11 @@ func checkChildren[V comparable](n *node[V], p *page[V]) error {
 	if len(p.children) != p.keys.Len()+1 {
 		return fmt.Errorf("it has %d separators but %d children", p.keys.Len(), len(p.children))
 	}
-	for i, child := range p.children {
+	for i, k := range p.children {
+		child := k.node
+		if hint := (*leaf[V])(k.hint); hint != nil && hint != child.leaf.Load() && !hint.retired() {
+			return fmt.Errorf("the hint for child %d is stale but not retired", i)
+		}
 		if child.level != n.level-1 {
 			return fmt.Errorf("child %d is at level %d", i, child.level)
 		}

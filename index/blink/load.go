@@ -54,9 +54,12 @@ func (t *tree[V]) parentsOf(level []*node[V]) []*node[V] {
 	var parents []*node[V]
 	var previous *page[V]
 	for children := range slices.Chunk(level, t.fanout) {
-		p := &page[V]{keys: keys.Make(len(children)), children: slices.Clone(children)}
-		for _, child := range children[1:] {
-			p.keys.Append(child.low)
+		p := &page[V]{keys: keys.Make(len(children)), children: make([]link[V], len(children))}
+		for i, child := range children {
+			p.children[i] = linkTo(child)
+			if i > 0 {
+				p.keys.Append(child.low)
+			}
 		}
 		parent := newNode[V](children[0].low, children[0].level+1)
 		parent.page.Store(p)

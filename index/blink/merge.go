@@ -37,13 +37,12 @@ func (t *tree[V]) mergeAround(key []byte, level uint8) *node[V] {
 	if parent == nil {
 		return nil
 	}
-	var nearby [3]*node[V]
 	i := p.keys.Child(key)
-	count := copy(nearby[:], p.children[max(0, i-1):min(i+2, len(p.children))])
+	nearby := appendLinks(make([]link[V], 0, 3), p.children[max(0, i-1):min(i+2, len(p.children))])
 	t.release(parent)
-	for j := 1; j < count; j++ {
-		if t.merge(parent, nearby[j-1], nearby[j]) {
-			return nearby[j]
+	for j := 1; j < len(nearby); j++ {
+		if t.merge(parent, nearby[j-1].node, nearby[j].node) {
+			return nearby[j].node
 		}
 	}
 	return nil
@@ -71,7 +70,7 @@ func (t *tree[V]) merge(parent, left, right *node[V]) bool {
 		return false
 	}
 	i := above.keys.Child(right.low)
-	if i == 0 || above.children[i] != right || above.children[i-1] != left {
+	if i == 0 || above.children[i].node != right || above.children[i-1].node != left {
 		return false
 	}
 
@@ -84,9 +83,10 @@ func (t *tree[V]) merge(parent, left, right *node[V]) bool {
 	}
 	above = t.edit(parent)
 	above.removeChild(i)
+	above.children[i-1] = linkTo(left)
 	parent.page.Store(above)
 	right.page.Store(nil)
-	right.leaf.Store(nil)
+	right.setLeaf(nil)
 	t.counters.Merges.Add(1)
 	return true
 }
@@ -106,7 +106,7 @@ func (t *tree[V]) shrink() {
 	for root := t.root.Load(); root.level > 0; root = t.root.Load() {
 		t.lock(root)
 		p := root.page.Load()
-		removed := p != nil && len(p.children) == 1 && p.right == nil && t.root.CompareAndSwap(root, p.children[0])
+		removed := p != nil && len(p.children) == 1 && p.right == nil && t.root.CompareAndSwap(root, p.children[0].node)
 		if removed {
 			root.page.Store(nil)
 			t.counters.Merges.Add(1)

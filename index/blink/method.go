@@ -25,6 +25,7 @@
 // With optimistic, inner nodes are read as in lehman_yao and split as in shared.
 // A leaf is an array of slots that are written once and published by one atomic
 // store, so writers do not copy it and readers neither latch nor retry: see [leaf].
+// Parents also point straight at their children's leaves: see [spot].
 //
 // # Latch order
 //
@@ -57,10 +58,11 @@ const (
 	lehmanYaoLocking  = "lehman_yao"
 	sharedLocking     = "shared"
 
-	maxFanout = 1024
+	defaultFanout = 64
+	maxFanout     = 1024
 )
 
-var options = []core.Option{core.Fanout(3, 64, maxFanout)}
+var options = []core.Option{core.Fanout(3, defaultFanout, maxFanout)}
 
 // Method describes this tree and its lockings.
 var Method = core.Method{Name: "blink", Lockings: []core.Locking{
@@ -73,7 +75,7 @@ var Method = core.Method{Name: "blink", Lockings: []core.Locking{
 func New[V comparable](config core.Config) core.Tree[V] {
 	fanout := config.Int("fanout")
 	if config.Locking == optimisticLocking {
-		t := &slottedTree[V]{tree[V]{fanout: fanout}}
+		t := &slottedTree[V]{tree: tree[V]{fanout: fanout}, hotBytes: hotBytes[V](fanout)}
 		t.plant(t.fillLeaf)
 		return t
 	}

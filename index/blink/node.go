@@ -50,6 +50,15 @@ func (n *node[V]) summary() summary[V] {
 	return summary[V]{}
 }
 
+// setLeaf replaces the leaf of a latched node. The old one is retired first, or a
+// reader could be led to it by a hint after another had seen the new one.
+func (n *node[V]) setLeaf(l *leaf[V]) {
+	if old := n.leaf.Load(); old != nil {
+		old.retire()
+	}
+	n.leaf.Store(l)
+}
+
 // bound returns the high key of the node to the left of n, which is nil at the right edge.
 func (n *node[V]) bound() []byte {
 	if n == nil {
@@ -58,13 +67,34 @@ func (n *node[V]) bound() []byte {
 	return n.low
 }
 
+// A link leads from a page to a child.
+type link[V comparable] struct {
+	node *node[V]
+
+	// hint is nil or a leaf that the node has had. It is the one part of an
+	// immutable page that changes. Whoever uses it checks that it is not retired.
+	hint unsafe.Pointer // a *leaf[V]; atomic once published, which spares a copy a fence for each child
+}
+
+func linkTo[V comparable](n *node[V]) link[V] { return link[V]{n, unsafe.Pointer(n.leaf.Load())} }
+
+func (k *link[V]) loadHint() unsafe.Pointer { return atomic.LoadPointer(&k.hint) }
+
+// appendLinks copies links, whose hints may be changing meanwhile, to memory that is not shared yet.
+func appendLinks[V comparable](dst, src []link[V]) []link[V] {
+	for i := range src {
+		dst = append(dst, link[V]{node: src[i].node, hint: src[i].loadHint()})
+	}
+	return dst
+}
+
 // A page is a node's contents in sorted arrays. Once published it is immutable,
 // unless the tree's readers take latches.
 type page[V comparable] struct {
-	keys     keys.Keys  // in an inner node, the low keys of all children but the first
-	right    *node[V]   // nil at the right edge
-	children []*node[V] // in an inner node
-	values   []V        // at the bottom
+	keys     keys.Keys // in an inner node, the low keys of all children but the first
+	right    *node[V]  // nil at the right edge
+	children []link[V] // in an inner node
+	values   []V       // at the bottom
 }
 
 func (p *page[V]) size() int { return len(p.children) + len(p.values) }
@@ -73,7 +103,7 @@ func (p *page[V]) size() int { return len(p.children) + len(p.values) }
 func (p *page[V]) clone() *page[V] {
 	c := &page[V]{keys: p.keys.Clone(), right: p.right}
 	if p.children != nil {
-		c.children = copyOf(p.children, len(p.children)+1)
+		c.children = appendLinks(make([]link[V], 0, len(p.children)+1), p.children)
 	} else {
 		c.values = copyOf(p.values, len(p.values)+1)
 	}
@@ -83,7 +113,8 @@ func (p *page[V]) clone() *page[V] {
 // slice returns a copy of the entries or children from i up to j, with room for at least capacity.
 func (p *page[V]) slice(i, j, capacity int, right *node[V]) *page[V] {
 	if p.children != nil {
-		return &page[V]{keys: p.keys.Slice(i, j-1, capacity), right: right, children: copyOf(p.children[i:j], capacity)}
+		children := appendLinks(make([]link[V], 0, max(capacity, j-i)), p.children[i:j])
+		return &page[V]{keys: p.keys.Slice(i, j-1, capacity), right: right, children: children}
 	}
 	return &page[V]{keys: p.keys.Slice(i, j, capacity), right: right, values: copyOf(p.values[i:j], capacity)}
 }
@@ -94,7 +125,7 @@ func (p *page[V]) absorb(low []byte, neighbour *page[V]) {
 		p.keys.Append(low)
 	}
 	p.keys.Merge(&neighbour.keys)
-	p.children = append(p.children, neighbour.children...)
+	p.children = appendLinks(p.children, neighbour.children)
 	p.values = append(p.values, neighbour.values...)
 	p.right = neighbour.right
 }
@@ -107,7 +138,7 @@ func (p *page[V]) removeChild(i int) {
 func (p *page[V]) bytes() int64 {
 	var value V
 	return int64(unsafe.Sizeof(*p)) + p.keys.Bytes() +
-		int64(cap(p.children))*int64(unsafe.Sizeof(p.right)) + int64(cap(p.values))*int64(unsafe.Sizeof(value))
+		int64(cap(p.children))*int64(unsafe.Sizeof(link[V]{})) + int64(cap(p.values))*int64(unsafe.Sizeof(value))
 }
 
 func copyOf[T any](items []T, capacity int) []T {

@@ -22,7 +22,7 @@ func (t *pagedTree[V]) Get(key []byte) (value V, found bool) {
 
 func (t *pagedTree[V]) Insert(key []byte, value V) (existing V, inserted bool) {
 	var stack path[V]
-	n := t.lockCovering(key, 0, &stack)
+	n := t.lockCovering(nil, nil, key, 0, &stack)
 	p := n.page.Load()
 	i, found := p.keys.Search(key)
 	if found {
@@ -43,7 +43,7 @@ func (t *pagedTree[V]) CompareAndDelete(key []byte, value V) bool { return t.rem
 
 // remove deletes key if it holds *only, or whatever it holds if only is nil.
 func (t *pagedTree[V]) remove(key []byte, only *V) bool {
-	n := t.lockCovering(key, 0, nil)
+	n := t.lockCovering(nil, nil, key, 0, nil)
 	p := n.page.Load()
 	i, found := p.keys.Search(key)
 	if !found || only != nil && p.values[i] != *only {

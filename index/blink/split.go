@@ -43,14 +43,14 @@ func (t *tree[V]) finish(n, neighbour *node[V], stack *path[V]) {
 			n.unlock()
 		}
 		t.hook.At(atHalfSplit)
-		parent := t.lockCovering(neighbour.low, n.level+1, stack)
+		parent := t.lockCovering(stack.at(n.level+1), nil, neighbour.low, n.level+1, stack)
 		if t.couplesWrite {
 			n.unlock()
 		}
 		p := t.edit(parent)
 		i := p.keys.Child(neighbour.low)
 		p.keys.Insert(i, neighbour.low)
-		p.children = slices.Insert(p.children, i+1, neighbour)
+		p.children = slices.Insert(p.children, i+1, linkTo(neighbour))
 		n, neighbour = parent, t.store(parent, p, i+1)
 	}
 	n.unlock()
@@ -59,7 +59,7 @@ func (t *tree[V]) finish(n, neighbour *node[V], stack *path[V]) {
 // grow puts a new root above root, unless another goroutine does so first.
 func (t *tree[V]) grow(root *node[V]) {
 	above := newNode[V](nil, root.level+1)
-	above.page.Store(&page[V]{children: []*node[V]{root}})
+	above.page.Store(&page[V]{children: []link[V]{linkTo(root)}})
 	if !t.root.CompareAndSwap(root, above) {
 		t.counters.FailedCAS.Add(1)
 	}

@@ -92,9 +92,9 @@ func (t *tree[V]) descend(to target, level uint8, stack *path[V]) (n, next *node
 				stack[n.level] = n
 			}
 			i := to.child(&p.keys)
-			n, next = p.children[i], nil
+			n, next = p.children[i].node, nil
 			if i+1 < len(p.children) {
-				next = p.children[i+1]
+				next = p.children[i+1].node
 			}
 		}
 		t.release(visited)
@@ -157,10 +157,10 @@ func (t *tree[V]) lock(n *node[V]) { n.latch.Lock(latch.X, &t.counters) }
 func (n *node[V]) unlock() { n.latch.Unlock(latch.X) }
 
 // lockCovering latches the node that covers key at a level, adding the level if
-// a split of the root needs it. It starts from the stack, if that has such a node.
-func (t *tree[V]) lockCovering(key []byte, level uint8, stack *path[V]) *node[V] {
+// a split of the root needs it. Unless n is nil it starts from there, with next
+// as descend would give it.
+func (t *tree[V]) lockCovering(n, next *node[V], key []byte, level uint8, stack *path[V]) *node[V] {
 	to := target{key: key}
-	n, next := stack.at(level), (*node[V])(nil)
 	for ; ; n = nil {
 		if n == nil {
 			if n, next = t.descend(to, level, stack); n.level < level {

@@ -38,6 +38,9 @@ func (h Head) HasTail() bool { return h&(HeadBytes+1) != 0 }
 // Len returns the number of bytes that h holds.
 func (h Head) Len() int { return min(int(h&0xff), HeadBytes) }
 
+// Drop returns the head of a string without a tail, less its first n bytes.
+func (h Head) Drop(n int) Head { return h&^0xff<<(8*uint(n)) | (h&0xff - Head(n)) }
+
 // Append appends the bytes that h holds. It may overwrite eight bytes of dst's spare capacity.
 func (h Head) Append(dst []byte) []byte {
 	return binary.BigEndian.AppendUint64(dst, uint64(h))[:len(dst)+h.Len()]

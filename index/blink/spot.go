@@ -1,0 +1,100 @@
+package blink
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/memdb/memdb/index/internal/prefetch"
+)
+
+// A spot is where the level above last saw a bottom node of a slottedTree. The
+// zero spot knows nothing, and sends its user to the root.
+//
+// A large tree's speed is set by the cache misses that a search must wait for one
+// after another. A spot makes that one at the bottom: it leads to the leaf without
+// going through the node, and it names the leaves that a scan will need next.
+type spot[V comparable] struct {
+	siblings []link[V] // from an immutable page
+	i        int
+	ahead    bool // a scan has already fetched the leaf that it reads after this one
+}
+
+// locate returns a spot at or to the left of the target, and starts to fetch its leaf.
+func (t *slottedTree[V]) locate(to target) spot[V] {
+	_, p := t.viewCovering(nil, to, 1)
+	if p == nil {
+		return spot[V]{}
+	}
+	s := spot[V]{siblings: p.children, i: to.child(&p.keys)}
+	t.fetch(&s.siblings[s.i])
+	t.hook.At(atLeaf)
+	return s
+}
+
+// node returns the node that is some places to the right, or nil if the parent has none.
+func (s spot[V]) node(places int) *node[V] {
+	if i := s.i + places; uint(i) < uint(len(s.siblings)) {
+		return s.siblings[i].node
+	}
+	return nil
+}
+
+// open returns the bottom node that covers the target, and its leaf, without a latch.
+func (t *slottedTree[V]) open(s spot[V], to target) (*node[V], *leaf[V]) {
+	n, next := s.node(0), s.node(1)
+	if n != nil {
+		if l := (*leaf[V])(s.siblings[s.i].loadHint()); l != nil && l.right == next && !l.retired() {
+			return n, l
+		}
+	}
+	for {
+		if n == nil {
+			n, next = t.descend(to, 0, nil)
+		}
+		switch l := n.leaf.Load(); {
+		case l == nil:
+			t.counters.Restarts.Add(1)
+			n = nil
+		case l.right != next && t.hops(to, l.right):
+			n = l.right
+		default:
+			return n, l
+		}
+	}
+}
+
+// refresh brings the hint up to date, if it is the hint for the latched node n.
+// One can still go stale, when its page is copied at this moment, until the next write.
+func (s spot[V]) refresh(n *node[V]) {
+	if s.node(0) != n {
+		return
+	}
+	if k, l := &s.siblings[s.i], unsafe.Pointer(n.leaf.Load()); k.loadHint() != l {
+		atomic.StorePointer(&k.hint, l)
+	}
+}
+
+// step returns the spot for the next leaf of a scan that has just read l from n,
+// and starts to fetch the leaf after that. It fails at the end of the parent,
+// and where the tree has changed.
+func (t *slottedTree[V]) step(s spot[V], n *node[V], l *leaf[V], d direction) (spot[V], bool) {
+	if s.node(0) != n || s.node(int(d)) == nil || d == forward && s.node(1) != l.right {
+		return s, false
+	}
+	s.i += int(d)
+	if !s.ahead {
+		t.fetch(&s.siblings[s.i])
+	} else if arrived := (*leaf[V])(s.siblings[s.i].loadHint()); arrived != nil {
+		arrived.tails.prefetch()
+	}
+	if s.ahead = s.node(int(d)) != nil; s.ahead {
+		t.fetch(&s.siblings[s.i+int(d)])
+	}
+	return s, true
+}
+
+// fetch starts to bring a node and its leaf into the cache.
+func (t *slottedTree[V]) fetch(k *link[V]) {
+	prefetch.Range(unsafe.Pointer(k.node), 1)
+	prefetch.Range(k.loadHint(), t.hotBytes)
+}

@@ -1,0 +1,15 @@
+// Package prefetch asks the processor for memory ahead of its use. It is memdb's
+// own, not a supported API.
+//
+// An ordinary load would do the same, but it holds up later instructions until
+// the memory arrives, and it races with writers where a prefetch does not.
+package prefetch
+
+import "unsafe"
+
+// lineSize is the size of a cache line on most processors.
+const lineSize = 64
+
+// Range starts to fetch size bytes at p, which must be more than none. It reads
+// nothing and cannot fault. On processors other than amd64 and arm64 it does nothing.
+func Range(p unsafe.Pointer, size int) { lines(p, (size+lineSize-1)/lineSize) }
