@@ -44,8 +44,13 @@ type leaf[V comparable] struct {
 
 // A slot is an entry, with its key reduced to the head of what follows the prefix.
 type slot[V comparable] struct {
-	word  uint64 // a keys.Head, perhaps with deleted set; atomic once published
+	_     [0]atomic.Uint64 // aligns word on 32-bit processors
+	word  uint64           // a keys.Head, perhaps with deleted set; atomic once published
 	value V
+}
+
+func slotOf[V comparable](h keys.Head, value V) slot[V] {
+	return slot[V]{word: uint64(h), value: value}
 }
 
 // deleted is a bit that no keys.Head has.
@@ -135,7 +140,7 @@ func (l *leaf[V]) add(key []byte, value V, before int, e extent) bool {
 		l.after[i-e.sorted] = uint16(before)
 	}
 	e.used++
-	l.slots(e.used)[i] = slot[V]{uint64(keys.HeadOf(key, l.skip)), value}
+	l.slots(e.used)[i] = slotOf(keys.HeadOf(key, l.skip), value)
 	l.live++
 	l.publish(e)
 	return true

@@ -14,7 +14,7 @@ func (t *slottedTree[V]) replace(n *node[V], key []byte, value V, before int) *n
 	size := int(l.live) + 1
 	splits := e.used == t.fanout && size > t.fanout-t.fanout/8
 	if splits && l.tails == nil && len(keys.TailOf(key, l.skip)) == 0 {
-		return t.splitHeads(n, c, slot[V]{uint64(keys.HeadOf(key, l.skip)), value}, before)
+		return t.splitHeads(n, c, keys.HeadOf(key, l.skip), value, before)
 	}
 
 	entries := t.batches.Get()
@@ -37,18 +37,18 @@ func (t *slottedTree[V]) replace(n *node[V], key []byte, value V, before int) *n
 
 // splitHeads is the split of replace for keys without tails, as integers are. It
 // moves words instead of spelling out keys. The cursor has threaded n's leaf.
-func (t *slottedTree[V]) splitHeads(n *node[V], c *cursor, arrival slot[V], before int) *node[V] {
+func (t *slottedTree[V]) splitHeads(n *node[V], c *cursor, h keys.Head, value V, before int) *node[V] {
 	l := n.leaf.Load()
 	old, slots, position := l.slots(t.fanout), make([]slot[V], 0, defaultFanout+1), 0
 	for at := uint16(0); ; {
 		if int(at) == before {
-			position, slots = len(slots), append(slots, arrival)
+			position, slots = len(slots), append(slots, slotOf(h, value))
 		}
 		if at = c.next[at]; at == 0 {
 			break
 		}
 		if s := &old[at-1]; !s.isDeleted() {
-			slots = append(slots, *s)
+			slots = append(slots, slotOf(s.head(), s.value))
 		}
 	}
 	cut := cutAt(len(slots), position, l.right == nil)
@@ -60,8 +60,8 @@ func (t *slottedTree[V]) splitHeads(n *node[V], c *cursor, arrival slot[V], befo
 	fill := func(n, right *node[V], part []slot[V]) {
 		half := newLeaf(n, right, t.fanout, len(part))
 		to := half.slots(len(part))
-		for i, s := range part {
-			to[i] = slot[V]{uint64(keys.Head(s.word).Drop(half.skip - l.skip)), s.value}
+		for i := range part {
+			to[i] = slotOf(part[i].head().Drop(half.skip-l.skip), part[i].value)
 		}
 		n.setLeaf(half)
 	}
@@ -100,7 +100,7 @@ func buildLeaf[V comparable](n, right *node[V], entries *keys.Batch[V], i, j, ca
 	slots, tailBytes := l.slots(j-i), 0
 	for at := range slots {
 		key := entries.Key(i + at)
-		slots[at] = slot[V]{uint64(keys.HeadOf(key, l.skip)), entries.Value(i + at)}
+		slots[at] = slotOf(keys.HeadOf(key, l.skip), entries.Value(i+at))
 		tailBytes += len(keys.TailOf(key, l.skip))
 	}
 	if tailBytes > 0 {

@@ -82,7 +82,7 @@ func TestCheckNamesTheBrokenInvariant(t *testing.T) {
 		"right link":   func(_ *node[int], l *leaf[int]) { l.right = nil },
 		"dead":         func(n *node[int], _ *leaf[int]) { n.setLeaf(nil) },
 		"separator":    func(n *node[int], _ *leaf[int]) { n.low = key(39) },
-		"out of order": func(_ *node[int], l *leaf[int]) { l.slots(2)[1] = l.slots(1)[0] },
+		"out of order": func(_ *node[int], l *leaf[int]) { l.slots(2)[1].word = l.slots(1)[0].word },
 		"outside":      func(_ *node[int], l *leaf[int]) { l.slots(4)[3].word |= 0xff << 56 },
 		"but counts":   func(_ *node[int], l *leaf[int]) { l.live-- },
 	} {

@@ -77,7 +77,7 @@ func refusesBadLoads(s subject) error {
 		keys := numberedKeys(40)
 		for _, bad := range [][][]byte{{{}, {}}, slices.Concat(keys, keys[39:]), slices.Concat(keys, keys[7:9])} {
 			if ix.Load(stream(bad)) == nil {
-				return errors.New("Load accepted keys that are not strictly ascending")
+				return errors.New("a load accepted keys that are not strictly ascending")
 			}
 			if err := newTwin(ix).audit(); err != nil {
 				return fmt.Errorf("after a refused Load: %w", err)
@@ -87,7 +87,7 @@ func refusesBadLoads(s subject) error {
 			return err
 		}
 		if ix.Load(stream([][]byte{numbered(99)})) == nil {
-			return errors.New("Load accepted a tree that is not empty")
+			return errors.New("a load accepted a tree that is not empty")
 		}
 		if err := expectEach(ix, compareAndDelete, 0, 40, 1, true); err != nil {
 			return fmt.Errorf("after a refused Load: %w", err)
@@ -118,7 +118,7 @@ func restoresItsShape(s subject) error {
 	return s.with(func(ix tree) error {
 		restorer := ix.(index.Restorer[uint64])
 		if restorer.Restore(shape, stream(keys[:50])) == nil {
-			return errors.New("Restore accepted too few entries for the shape")
+			return errors.New("a restore accepted too few entries for the shape")
 		}
 		if err := restorer.Restore(shape, stream(keys)); err != nil {
 			return err
