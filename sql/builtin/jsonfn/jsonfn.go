@@ -22,6 +22,7 @@ func Register(r *fn.Registry) {
 	registerTests(r)
 	registerEdits(r)
 	registerCasts(r)
+	refuseJSONPath(r)
 }
 
 // A format is json or jsonb. Most functions exist for both, and are written once

@@ -19,6 +19,7 @@ func Register(r *fn.Registry) {
 	registerFields(r)
 	registerConstructors(r)
 	registerZones(r)
+	registerZoneLists(r)
 	registerPeriods(r)
 	registerTemplates(r)
 	registerAggregates(r)
