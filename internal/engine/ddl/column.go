@@ -67,7 +67,10 @@ func (e *editor) columnType(def *pg.ColumnDef) (schema.TypeRef, string, error) {
 		return schema.TypeRef{}, "", err
 	}
 	collation, err := e.collation(def.CollClause.GetCollname(), t)
-	return schema.TypeRef{OID: t.OID, Mod: mod}, collation, err
+	if err != nil {
+		return schema.TypeRef{}, "", pgerr.From(err).At(def.CollClause.Location)
+	}
+	return schema.TypeRef{OID: t.OID, Mod: mod}, collation, nil
 }
 
 // collation checks a COLLATE clause, and returns the name to keep.

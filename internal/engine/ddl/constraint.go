@@ -176,6 +176,8 @@ func (e *editor) addCheck(c constraint) error {
 			only = e.t.Columns[used[0]].Name
 		}
 		name = e.chooseConstraintName(e.t.Namespace, e.t.Name, only, "check")
+	} else if e.fresh && named(e.t.Checks, name) != nil {
+		return pgerr.New(pgerr.DuplicateObject, `check constraint "%s" already exists`, name)
 	} else if err := e.checkConstraintName(name); err != nil {
 		return err
 	}

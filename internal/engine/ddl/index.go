@@ -276,10 +276,8 @@ func (r *runner) reindexed(s *pg.ReindexStmt) ([]*schema.Index, error) {
 		if err != nil {
 			return nil, err
 		}
-		if t, ok := o.(*schema.Table); !ok || t.Storage == 0 {
-			return nil, pgerr.New(pgerr.WrongObjectType, `"%s" is not a table or materialized view`, o.Header().Name)
-		}
-		return r.catalog().Indexes(o.Header().ID), nil
+		_, err = stored(o)
+		return r.catalog().Indexes(o.Header().ID), err
 	case pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA:
 		ns, err := r.namespace(s.Name, txn.AccessShare)
 		if err != nil {

@@ -157,6 +157,14 @@ func (r *runner) table(q qualified, mode txn.Mode) (*schema.Table, error) {
 	return o.(*schema.Table), nil
 }
 
+// stored requires a relation that holds rows.
+func stored(o schema.Object) (*schema.Table, error) {
+	if t, ok := o.(*schema.Table); ok && t.Storage != 0 {
+		return t, nil
+	}
+	return nil, pgerr.New(pgerr.WrongObjectType, `"%s" is not a table or materialized view`, o.Header().Name)
+}
+
 func (r *runner) isTemporary(namespace schema.OID) bool {
 	ns := r.catalog().Namespace(namespace)
 	return ns != nil && ns.Temporary

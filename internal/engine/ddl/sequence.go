@@ -88,7 +88,7 @@ func (r *runner) configureSequence(s *schema.Sequence, nodes []*pg.Node, create 
 	setNumbers(s, numbers, bare, create)
 
 	current := s.Restart
-	if _, given := numbers["restart"]; !create && (given || bare["restart"]) {
+	if _, given := numbers["restart"]; given || bare["restart"] {
 		s.Epoch++
 	} else if !create {
 		current, _ = r.tx.LastValue(r.catalog().Sequence(s.ID))

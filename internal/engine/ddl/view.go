@@ -224,10 +224,13 @@ func (r *runner) refresh(s *pg.RefreshMatViewStmt) error {
 	if err != nil {
 		return err
 	}
-	if kindOf(o) != pg.ObjectType_OBJECT_MATVIEW {
-		return pgerr.New(pgerr.FeatureNotSupported, `"%s" is not a materialized view`, o.Header().Name)
+	t, err := stored(o)
+	if err != nil {
+		return err
 	}
-	t := o.(*schema.Table).Clone()
+	if t = t.Clone(); t.Kind != schema.KindMaterializedView {
+		return pgerr.New(pgerr.FeatureNotSupported, `"%s" is not a materialized view`, t.Name)
+	}
 	query, err := parser.ParseOne(t.Query.Text)
 	if err != nil {
 		return err

@@ -158,8 +158,10 @@ func indexRow(s *scan, ix *schema.Index) {
 		"indisvalid": yes, "indisready": yes, "indislive": yes,
 		"indkey": types.NewVector(types.Int2, mapped(indexColumns(ix), attnum)),
 		"indcollation": vector(types.Oid, func(k schema.IndexKey) types.Value {
-			if k.Column >= 0 {
-				k.Collation = cmp.Or(k.Collation, t.Columns[k.Column].Collation)
+			for _, position := range append(k.Expr.Columns(t.ID), k.Column) {
+				if position >= 0 && schema.Collatable(s.Catalog.Type(k.Type)) {
+					k.Collation = cmp.Or(k.Collation, t.Columns[position].Collation)
+				}
 			}
 			return integer(collationOID(k.Collation, s.Catalog.Type(k.Type)))
 		}),

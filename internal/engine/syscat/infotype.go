@@ -165,14 +165,6 @@ func registerInformation(registry *fn.Registry) {
 	measure("_pg_numeric_scale", "numeric_scale", types.Int4)
 	measure("_pg_datetime_precision", "datetime_precision", types.Int4)
 	measure("_pg_interval_type", "interval_type", types.Text)
-	add(fn.Set("_pg_expandarray", fn.Args{types.AnyArray}, types.Record, func(_ *fn.Call, args []types.Value, emit fn.Emit) error {
-		for i, v := range args[0].Array().Values {
-			if err := emit([]types.Value{v, integer(i + 1)}); err != nil {
-				return err
-			}
-		}
-		return nil
-	}).WithColumns(fn.Column("x", types.AnyElement), fn.Column("n", types.Int4)))
 
 	// These take a row of pg_attribute and one of pg_type, and look through a domain.
 	throughDomain := func(name, ofAttribute, ofDomain string, result *types.Type) {

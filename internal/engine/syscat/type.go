@@ -86,6 +86,9 @@ func (s *scan) typeRow(t *types.Type) row {
 	if t.Kind == types.KindArray {
 		r["typelem"], r["typsubscript"] = integer(t.Elem.OID), integer(arraySubscript.id)
 	}
+	if t == types.Name {
+		r["typelem"] = integer(types.Char.OID)
+	}
 	if t.Array != nil {
 		r["typarray"] = integer(t.Array.OID)
 	}
