@@ -7,6 +7,7 @@ import (
 
 	"github.com/memdb/memdb/internal/engine/copyformat"
 	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -37,7 +38,7 @@ func fieldsOf(columns []Column) []types.Field {
 }
 
 func (s *Session) openCopyFrom(stmt *pg.CopyStmt) (*execution, error) {
-	for {
+	for held := []plan.TableLock(nil); ; {
 		env := s.plannerEnv()
 		planned, err := planner.PlanCopyFrom(env, stmt)
 		if err != nil {
@@ -47,7 +48,7 @@ func (s *Session) openCopyFrom(stmt *pg.CopyStmt) (*execution, error) {
 			planned.Writes = "COPY FROM"
 		}
 		p := &cachedPlan{Statement: planned, catalog: env.Catalog}
-		if current, err := s.lock(p); err != nil {
+		if current, err := s.lock(p, &held); err != nil {
 			return nil, err
 		} else if current {
 			return s.newExecution(p, ownSnapshot)
@@ -61,7 +62,14 @@ func (s *Session) copyFrom(stmt *pg.CopyStmt) (rows int64, err error) {
 		return 0, err
 	}
 	defer s.close(x)
+	table, err := s.findTable(stmt.Relation)
+	if err != nil {
+		return 0, err
+	}
 	fields := fieldsOf(x.plan.Feed)
+	for i, field := range fields {
+		fields[i].Mod = table.Columns[table.Column(field.Name)].Type.Mod
+	}
 	options, err := copyformat.ParseOptions(stmt, fields, s.Charset())
 	if err != nil {
 		return 0, err
@@ -74,7 +82,7 @@ func (s *Session) copyFrom(stmt *pg.CopyStmt) (rows int64, err error) {
 	x.Feed = reader.Next
 	err = s.perform(x, func() (err error) {
 		if rows, err = x.produce(Discard.Row); err != nil {
-			return reader.Locate(err, stmt.Relation.Relname)
+			return reader.Locate(err, table.Name)
 		}
 		return nil
 	})

@@ -1,7 +1,10 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/memdb/memdb/internal/exec"
+	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 	"github.com/memdb/memdb/storage"
@@ -27,7 +30,7 @@ type execution struct {
 // open readies st to run. Planning takes no locks, so a plan holds only if the
 // catalog is still the same once its tables are locked.
 func (s *Session) open(st *statement, params []types.Value, view snapshotChoice) (*execution, error) {
-	for {
+	for held := []plan.TableLock(nil); ; {
 		p, err := s.plan(st)
 		if err != nil {
 			return nil, err
@@ -35,7 +38,7 @@ func (s *Session) open(st *statement, params []types.Value, view snapshotChoice)
 		if len(params) < len(p.Params) && st.variables == nil {
 			return nil, pgerr.New(pgerr.UndefinedParameter, "there is no parameter $%d", len(p.Params))
 		}
-		if current, err := s.lock(p); err != nil {
+		if current, err := s.lock(p, &held); err != nil {
 			return nil, err
 		} else if !current {
 			continue
@@ -48,8 +51,9 @@ func (s *Session) open(st *statement, params []types.Value, view snapshotChoice)
 	}
 }
 
-// lock takes the locks of p, and reports whether p is still current.
-func (s *Session) lock(p *cachedPlan) (current bool, err error) {
+// lock takes the locks of p, and reports whether p is still current. It is if an
+// earlier try already held them, so a stream of unrelated DDL cannot starve a statement.
+func (s *Session) lock(p *cachedPlan, held *[]plan.TableLock) (current bool, err error) {
 	if p.Writes != "" {
 		if err := s.requireWritable(p.Writes); err != nil {
 			return false, err
@@ -60,7 +64,9 @@ func (s *Session) lock(p *cachedPlan) (current bool, err error) {
 			return false, err
 		}
 	}
-	return s.tx.Catalog() == p.catalog, s.tx.Interrupted()
+	current = s.tx.Catalog() == p.catalog || slices.Equal(*held, p.Locks)
+	*held = p.Locks
+	return current, s.tx.Interrupted()
 }
 
 func (s *Session) newExecution(p *cachedPlan, view snapshotChoice) (x *execution, err error) {

@@ -3,6 +3,7 @@ package engine
 import (
 	"maps"
 	"math"
+	"net/netip"
 	"runtime"
 	"slices"
 	"strings"
@@ -127,6 +128,8 @@ func backendFunctions() []fn.Func {
 		}),
 		fact("inet_server_port", types.Int4, func(s *Session) types.Value { return portOrNull(s.login.Local.Port()) }),
 		fact("inet_client_port", types.Int4, func(s *Session) types.Value { return portOrNull(s.login.Remote.Port()) }),
+		fact("inet_server_addr", types.Inet, func(s *Session) types.Value { return s.addressOrNull(s.login.Local.Addr()) }),
+		fact("inet_client_addr", types.Inet, func(s *Session) types.Value { return s.addressOrNull(s.login.Remote.Addr()) }),
 		method("pg_cancel_backend", fn.Args{types.Int4}, types.Bool, signal(errCanceled)),
 		method("pg_terminate_backend", fn.Args{types.Int4, types.Int8}, types.Bool, signal(ErrShutdown)).
 			WithNames("pid", "timeout").WithDefaults("0"),
@@ -138,6 +141,14 @@ func backendFunctions() []fn.Func {
 			return types.NewList(types.Int4, pids), nil
 		}),
 	}
+}
+
+func (s *Session) addressOrNull(address netip.Addr) types.Value {
+	v, err := types.Inet.Parse(s.Env(), address.Unmap().WithZone("").String())
+	if err != nil {
+		return types.Null // a session within the process has none
+	}
+	return v
 }
 
 func portOrNull(port uint16) types.Value {

@@ -145,6 +145,9 @@ func (s *Session) Sync() (err error) {
 	s.start("")
 	defer s.stop()
 	defer s.guard(&err, "", nil)
+	if reason := s.Terminated(); reason != nil {
+		return reason
+	}
 	return s.commit()
 }
 

@@ -1,8 +1,6 @@
 package parser
 
 import (
-	"strings"
-
 	"github.com/memdb/memdb/sql/pgerr"
 )
 
@@ -10,10 +8,8 @@ import (
 // set operation each count one level; brackets and CASE count [groupDepth].
 const MaxDepth = libraryDepth
 
-const (
-	groupDepth    = 3   // a subquery is three nodes deep
-	maxBlockDepth = 500 // of PL/pgSQL's blocks, loops and conditionals
-)
+// groupDepth is the depth of a subquery's nodes.
+const groupDepth = 3
 
 var errTooDeep = pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
 	WithDetail("The statement nests more than %d levels deep.", MaxDepth)
@@ -127,27 +123,4 @@ func (d *depthGauge) close() {
 	depth := d.group.depth() + groupDepth
 	d.group, d.outer = d.outer[len(d.outer)-1], d.outer[:len(d.outer)-1]
 	d.group.inner = max(d.group.inner, depth)
-}
-
-// blockDepth bounds how deeply the blocks of a PL/pgSQL body nest.
-func blockDepth(body string) (deepest int) {
-	lex := lexer{text: body}
-	depth := 0
-	var previous token
-	for tok := lex.next(); tok.kind != tokenEnd; previous, tok = tok, lex.next() {
-		word := body[tok.start:tok.end]
-		startsStatement := previous.is(';') || previous.kind == tokenOperator ||
-			previous.keyword == keywordSeparator || previous.keyword == keywordBegin ||
-			strings.EqualFold(body[previous.start:previous.end], "loop")
-		switch {
-		case previous.keyword == keywordEnd && tok.keyword != keywordEnd:
-		case tok.keyword == keywordEnd:
-			depth = max(0, depth-1)
-		case tok.keyword == keywordBegin, tok.keyword == keywordCase, strings.EqualFold(word, "loop"),
-			startsStatement && strings.EqualFold(word, "if"):
-			depth++
-			deepest = max(deepest, depth)
-		}
-	}
-	return deepest
 }

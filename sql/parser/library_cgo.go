@@ -8,7 +8,6 @@ import library "github.com/pganalyze/pg_query_go/v6/parser"
 var (
 	parseToProtobuf     = library.ParseToProtobuf
 	deparseFromProtobuf = library.DeparseFromProtobuf
-	parsePLpgSQLToJSON  = library.ParsePlPgSqlToJSON
 )
 
 type libraryError = library.Error

@@ -8,7 +8,6 @@ import library "github.com/wasilibs/go-pgquery/parser"
 var (
 	parseToProtobuf     = library.ParseToProtobuf
 	deparseFromProtobuf = library.DeparseFromProtobuf
-	parsePLpgSQLToJSON  = library.ParsePlPgSqlToJSON
 )
 
 type libraryError = library.Error

@@ -89,21 +89,6 @@ func DeparseExpr(expr *pg.Node) (string, error) {
 	return strings.TrimPrefix(text, "SELECT "), err
 }
 
-// ParsePLpgSQL returns, as JSON, the tree of the body of a CREATE FUNCTION or DO statement.
-func ParsePLpgSQL(statement string) (string, error) {
-	if err := guard(statement); err != nil {
-		return "", err
-	}
-	if err := guardBodies(statement); err != nil {
-		return "", err
-	}
-	tree, err := parsePLpgSQLToJSON(statement)
-	if err != nil {
-		return "", translate(err, "")
-	}
-	return tree, nil
-}
-
 // guard rejects what the parser, which is C, would truncate or overflow its stack on.
 func guard(text string) error {
 	if strings.IndexByte(text, 0) >= 0 {
@@ -116,35 +101,6 @@ func guard(text string) error {
 		if tok.is(';') && gauge.atTop() {
 			gauge.reset()
 		} else if !gauge.add(tok) {
-			return errTooDeep
-		}
-	}
-	return nil
-}
-
-// guardBodies applies guard to the PL/pgSQL within the strings of a statement,
-// and bounds how deeply its blocks nest.
-func guardBodies(statement string) error {
-	lex := lexer{text: statement}
-	for tok := lex.next(); tok.kind != tokenEnd; tok = lex.next() {
-		if !tok.kind.isString() {
-			continue
-		}
-		body := statement[tok.start:tok.end]
-		if tok.kind == tokenOpaqueString {
-			// Only the parser can decode it, and a lone constant cannot be deep.
-			constant, err := ParseExpr(body)
-			if err != nil {
-				return err
-			}
-			body = constant.GetAConst().GetSval().GetSval()
-		} else {
-			body = string(appendDecoded(nil, tok.kind, body))
-		}
-		if err := guard(body); err != nil {
-			return err
-		}
-		if blockDepth(body) > maxBlockDepth {
 			return errTooDeep
 		}
 	}
@@ -173,7 +129,7 @@ func translate(err error, text string) error {
 		strings.Contains(e.Message, "constraints cannot be marked"):
 		out.Code = pgerr.FeatureNotSupported
 	}
-	if e.Cursorpos > 0 && text != "" {
+	if e.Cursorpos > 0 {
 		out.Position = byteOffset(text, e.Cursorpos-1) + 1
 	}
 	return out

@@ -52,13 +52,6 @@ func TestDeepStatementsAreRefused(t *testing.T) {
 		if _, err := Parse(text); err == nil || pgerr.From(err).Code != pgerr.StatementTooComplex {
 			t.Errorf("%s: got %v", name, err)
 		}
-		if _, err := ParsePLpgSQL("DO $$ BEGIN " + text + "; END $$"); err == nil || pgerr.From(err).Code != pgerr.StatementTooComplex {
-			t.Errorf("%s in a body: got %v", name, err)
-		}
-	}
-	blocks := "DO $$ BEGIN " + strings.Repeat("IF a THEN ", 5000) + strings.Repeat("END IF; ", 5000) + "END $$"
-	if _, err := ParsePLpgSQL(blocks); err == nil || pgerr.From(err).Code != pgerr.StatementTooComplex {
-		t.Errorf("blocks: got %v", err)
 	}
 }
 

@@ -99,9 +99,5 @@ func (r *Reader) binaryField(column *types.Field) (types.Value, error) {
 		return types.Null, err
 	}
 	r.datum = append(r.datum[:0], data...)
-	v, err := ReceiveDatum(r.datum, r.env, r.options.charset, column.Type)
-	if err != nil {
-		return types.Null, err
-	}
-	return fit(column, v)
+	return ReceiveDatum(r.datum, r.env, r.options.charset, column.Type)
 }

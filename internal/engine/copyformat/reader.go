@@ -58,6 +58,9 @@ func (r *Reader) Locate(err error, table string) error {
 	if r.lineNumber == 0 {
 		return err
 	}
+	if r.column < 0 {
+		r.column = r.misfit(err)
+	}
 	where := fmt.Sprintf("COPY %s, line %d", table, r.lineNumber)
 	switch {
 	case r.column >= 0 && r.options.Binary:
@@ -150,18 +153,26 @@ func (r *Reader) convert(row []types.Value) (err error) {
 		if row[i], err = column.Type.Parse(r.env, f.text); err != nil {
 			return err
 		}
-		if row[i], err = fit(column, row[i]); err != nil {
-			return err
-		}
 	}
 	r.column = -1
 	return nil
 }
 
-// fit applies a column's modifier here, where a failure can name the column.
-func fit(column *types.Field, v types.Value) (types.Value, error) {
-	if column.Mod == types.NoMod || column.Type.Fit == nil {
-		return v, nil
+// misfit finds the column whose modifier caused err, or returns -1. It is the
+// row's taker that applies modifiers, and it does not know where a value came from.
+func (r *Reader) misfit(err error) int {
+	for i, f := range r.fields[:min(len(r.fields), len(r.columns))] {
+		column := r.columns[i]
+		if f.null || column.Mod == types.NoMod || column.Type.Fit == nil {
+			continue
+		}
+		v, failure := column.Type.Parse(r.env, f.text)
+		if failure == nil {
+			_, failure = column.Type.Fit(v, column.Mod, false)
+		}
+		if failure != nil && failure.Error() == err.Error() {
+			return i
+		}
 	}
-	return column.Type.Fit(v, column.Mod, false)
+	return -1
 }

@@ -64,6 +64,8 @@ func (d *Definition) report() *Definition { d.reported = true; return d }
 func (d *Definition) hide() *Definition   { d.Hidden = true; return d }
 func (d *Definition) fixed() *Definition  { d.only = true; return d }
 
+func (d *Definition) initially(boot string) *Definition { d.Boot = boot; return d }
+
 func (d *Definition) in(context string) *Definition { d.Context = context; return d }
 
 func (d *Definition) asList(quoted bool) *Definition { d.list, d.quoted = true, quoted; return d }

@@ -47,16 +47,15 @@ var definitionNamed = func() map[string]*Definition {
 }()
 
 func formatSettings() []*Definition {
-	messages := choice("client_min_messages", "The least important message that the client is sent.", severities...)
-	messages.Boot = "notice"
 	return []*Definition{
 		text("application_name", "", "The client's name in pg_stat_activity.").report().checked(checkApplication).
 			applied(func(v *Values, value string) { v.Application = value }),
-		choice("bytea_output", "How bytea is written.", "hex", "escape").
+		choice("bytea_output", "How bytea is written.", "escape", "hex").initially("hex").
 			applied(func(v *Values, value string) { v.Formats.ByteaEscape = value == "escape" }),
 		text("client_encoding", "UTF8", "The client's character encoding.").report().checked(checkEncoding).
 			applied(func(v *Values, value string) { v.Charset = charset.Lookup(value) }),
-		messages.applied(func(v *Values, value string) { v.minSeverity = slices.Index(severities, value) }),
+		choice("client_min_messages", "The least important message that the client is sent.", severities...).initially("notice").
+			applied(func(v *Values, value string) { v.minSeverity = slices.Index(severities, value) }),
 		text("DateStyle", "ISO, MDY", "How dates are written, and the order of their fields.").report().asList(false).checked(checkDateStyle).
 			applied(func(v *Values, value string) { v.Formats.DateStyle, v.Formats.DateOrder, _ = strings.Cut(value, ", ") }),
 		integer("extra_float_digits", 1, "", -15, 3, "Above zero, floats are written exactly; otherwise rounded.").
@@ -182,6 +181,7 @@ func inertSettings() []*Definition {
 		text("restrict_nonsystem_relation_kind", "", noEffect).asList(false),
 		text("temp_tablespaces", "", noEffect).asList(true),
 		flag("default_with_oids", "off", noEffect).hide().fixed(),
+		integer("transaction_timeout", 0, "ms", 0, most, "Dumps of later releases turn it off.").hide().fixed(),
 		flag("jit", "off", noEffect),
 		flag("quote_all_identifiers", "off", noEffect),
 	}
