@@ -19,7 +19,21 @@ func registerSizes(r *fn.Registry) {
 		fn.Unary(name, types.Int8, types.Text, func(v types.Value) (types.Value, error) { return prettySize(decimal.FromInt(v.Int())) }),
 		fn.Unary(name, types.Numeric, types.Text, func(v types.Value) (types.Value, error) { return prettySize(v.Numeric()) }),
 		fn.Unary("pg_size_bytes", types.Text, types.Int8, parseSize),
+		fn.Scalar("pg_column_size", fn.Args{types.Any}, types.Int4, columnSize).AsStable(),
 	)
+}
+
+// columnSize is a type's fixed size, or else that of a length word and the value as memdb stores it, never compressed.
+func columnSize(c *fn.Call, args []types.Value) (types.Value, error) {
+	const lengthWord = 4
+	switch t := c.Args[0]; {
+	case t.Len > 0:
+		return newInt(int(t.Len)), nil
+	case t.Repr == types.ReprBytes:
+		return newInt(lengthWord + len(args[0].Text())), nil
+	default:
+		return newInt(lengthWord + len(t.AppendStored(nil, args[0]))), nil
+	}
 }
 
 // prettySize takes the first unit in which the size rounds to less than 10240.
