@@ -90,6 +90,17 @@ func fold(name string) string {
 // Converts reports whether text in c differs from UTF-8.
 func (c *Charset) Converts() bool { return c.encoding != nil }
 
+// HidesNext reports whether a character that starts with lead has a second byte that may look like ASCII.
+func (c *Charset) HidesNext(lead byte) bool {
+	switch c.encoding {
+	case japanese.ShiftJIS:
+		return lead > 0x80 && (lead < 0xA1 || lead > 0xDF)
+	case korean.EUCKR, simplifiedchinese.GBK, simplifiedchinese.GB18030, traditionalchinese.Big5:
+		return lead > 0x80
+	}
+	return false
+}
+
 // Decode returns text as UTF-8. If c does not convert, it is the caller who validates.
 func (c *Charset) Decode(text string) (string, error) {
 	if c.encoding == nil || isASCII(text) {

@@ -132,7 +132,7 @@ func (r *Reader) findLineEnd(data string) (end, breaks int) {
 	quoted := false
 	for i := 0; i < len(data); i++ {
 		switch c := data[i]; {
-		case !o.csv && c == '\\', quoted && c == o.escape && c != o.quote:
+		case !o.csv && c == '\\', quoted && c == o.escape && c != o.quote, c > 0x7F && o.charset.HidesNext(c):
 			i++
 		case o.csv && c == o.quote:
 			quoted = !quoted
