@@ -253,11 +253,7 @@ func (n Names) routineName(reg *types.Type, id OID) string {
 	if !withArguments(reg) {
 		return name
 	}
-	args := make([]string, len(r.args))
-	for i, arg := range r.args {
-		args[i] = n.Name(types.Regtype, arg)
-	}
-	return name + "(" + strings.Join(args, ",") + ")"
+	return name + n.Catalog.FormatTypes(n.Path, r.args, ",")
 }
 
 func (n Names) lookupRoutine(reg *types.Type, text string) (OID, error) {

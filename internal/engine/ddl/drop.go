@@ -220,6 +220,18 @@ func (d *demolition) subsumed(part schema.Part) bool {
 	return whole && part.Kind != schema.PartWhole || column && part.Kind == schema.PartDefault
 }
 
+// describe names a part. An index that enforces a constraint goes by that.
+func (r *runner) describe(part schema.Part) string {
+	if ix := r.catalog().Index(part.Object); ix != nil && ix.Constraint != 0 {
+		return fmt.Sprintf("constraint %s on %s", ix.Name, r.describe(schema.Part{Object: ix.Table}))
+	}
+	return r.catalog().Describe(r.path(), part)
+}
+
+func (r *runner) describeObject(o schema.Object) string {
+	return r.describe(schema.Part{Object: o.Header().ID})
+}
+
 // doomed reports whether a column goes.
 func (d *demolition) doomed(s storedColumn) bool {
 	part := schema.Part{Object: s.table.ID, Kind: schema.PartColumn, Column: s.position}
@@ -242,7 +254,7 @@ func (d *demolition) report(targets []schema.Part, cascade bool) error {
 		if cascade {
 			lines = append(lines, "drop cascades to "+d.describe(part))
 		} else {
-			lines = append(lines, d.describe(part)+" depends on "+d.describeCause(d.cause[part]))
+			lines = append(lines, d.describe(part)+" depends on "+d.catalog().Describe(d.path(), d.cause[part]))
 		}
 	}
 	if count > maxListed {

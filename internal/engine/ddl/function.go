@@ -57,6 +57,10 @@ func (r *runner) createFunction(s *pg.CreateFunctionStmt) error {
 	return r.host.CheckFunction(f)
 }
 
+func (r *runner) typeList(ids []schema.OID, separator string) string {
+	return r.catalog().FormatTypes(r.path(), ids, separator)
+}
+
 func (r *runner) overload(namespace schema.OID, name string, inputs []schema.OID) *schema.Function {
 	for _, f := range r.catalog().Functions(namespace, name) {
 		if slices.Equal(f.Inputs(), inputs) {

@@ -66,6 +66,9 @@ func (e Extension) Functions() []*schema.Function {
 		var args []string
 		for i, t := range code.Args {
 			f.Params = append(f.Params, schema.Param{Type: t.OID, Mode: 'i'})
+			if len(code.ArgNames) > 0 {
+				f.Params[i].Name = code.ArgNames[i]
+			}
 			args = append(args, fmt.Sprint("$", i+1))
 		}
 		f.Body = fmt.Sprintf("SELECT pg_catalog.%s%s(%s)", prefix, code.Name, strings.Join(args, ", "))

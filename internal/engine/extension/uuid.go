@@ -17,7 +17,7 @@ func uuidOSSP() []fn.Func {
 		return fn.Binary(name, types.UUID, types.Text, types.UUID, func(space, text types.Value) (types.Value, error) {
 			id := hash(uuid.UUID(space.Bytes()), text.Bytes())
 			return types.NewBytes(id[:]), nil
-		})
+		}).WithNames("namespace", "name")
 	}
 	return []fn.Func{
 		constant("uuid_nil", uuid.Nil),

@@ -1,6 +1,9 @@
 package syscat
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -173,4 +176,34 @@ func (r *reader) description(wanted address) (comment types.Value) {
 		})
 	}
 	return comment
+}
+
+// describe names what is at an address, or gives "" if nothing is.
+func (r *reader) describe(a address) string {
+	if t := r.Catalog.Type(a.id); a.class == classType && t != nil {
+		return "type " + r.formatType(t.OID, types.NoMod)
+	}
+	o := r.Catalog.Holder(a.id)
+	if o == nil {
+		return ""
+	}
+	part := schema.Part{Object: o.Header().ID, Kind: schema.PartCheck, ID: a.id}
+	switch o := o.(type) {
+	case *schema.Index:
+		if a.class == classConstraint {
+			return fmt.Sprintf("constraint %s on %s", o.Name, r.describe(address{class: classRelation, id: o.Table}))
+		}
+	case *schema.Table:
+		switch defaulted := slices.IndexFunc(o.Columns, func(c schema.Column) bool { return c.DefaultID == a.id }); {
+		case a.id == o.Rule:
+			return "rule _RETURN on " + r.describe(addressOf(o))
+		case a.sub > 0 && a.sub <= len(o.Columns):
+			part.Kind, part.Column = schema.PartColumn, a.sub-1
+		case defaulted >= 0:
+			part.Kind, part.Column = schema.PartDefault, defaulted
+		case a.class == classTrigger:
+			part.Kind = schema.PartTrigger
+		}
+	}
+	return r.Catalog.Describe(r.Path, part)
 }

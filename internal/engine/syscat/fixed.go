@@ -17,6 +17,7 @@ const (
 	firstTreeMethod   schema.OID = 15100
 	defaultTablespace schema.OID = 1663
 	globalTablespace  schema.OID = 1664
+	plpgsqlHandler    schema.OID = 13560
 )
 
 const utf8Encoding = 6
@@ -96,7 +97,7 @@ func collationRows(s *scan) {
 func languageRows(s *scan) {
 	for _, name := range byOID(languageOIDs) {
 		s.add(row{
-			"oid": integer(languageOIDs[name]), "lanname": text(name), "lanowner": owner,
+			"oid": integer(languageOIDs[name]), "lanname": text(name), "lanowner": owner, "lanplcallfoid": integer(choose(name == "plpgsql", plpgsqlHandler, 0)),
 			"lanispl": boolean(name == "plpgsql"), "lanpltrusted": boolean(name == "plpgsql" || name == "sql"),
 		})
 	}

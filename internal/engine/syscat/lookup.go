@@ -122,6 +122,9 @@ func registerDescriptions(r *fn.Registry) {
 		stable("col_description", fn.Args{types.Oid, types.Int4}, types.Text, func(r *reader, args []types.Value) types.Value {
 			return r.description(address{classRelation, oid(args[0]), int(args[1].Int())})
 		}),
+		stable("pg_describe_object", fn.Args{types.Oid, types.Oid, types.Int4}, types.Text, func(r *reader, args []types.Value) types.Value {
+			return optional(r.describe(address{oid(args[0]), oid(args[1]), int(args[2].Int())}))
+		}),
 		// Databases, roles and tablespaces have no comments.
 		stable("shobj_description", fn.Args{types.Oid, types.Name}, types.Text, func(*reader, []types.Value) types.Value { return types.Null }),
 	)

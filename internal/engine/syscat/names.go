@@ -27,7 +27,7 @@ func (n names) Name(reg *types.Type, id types.OID) string {
 	case f != nil && reg == types.Regproc:
 		return f.Name
 	case f != nil && reg == types.Regprocedure:
-		return f.Name + "(" + strings.Join(mapped(f.Inputs(), func(t schema.OID) string { return r.formatType(t, types.NoMod) }), ",") + ")"
+		return f.Name + r.Catalog.FormatTypes(r.Path, f.Inputs(), ",")
 	}
 	return r.catalogNames().Name(reg, id)
 }

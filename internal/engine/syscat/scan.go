@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -109,10 +110,17 @@ func Scan(host Host, table *schema.Table, emit func(row []types.Value) error) er
 		if s.err != nil {
 			return s.err
 		}
-		for _, row := range rows {
-			if err := emit(row); err != nil {
-				return err
-			}
+		if err := emitAll(rows, emit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func emitAll(rows [][]types.Value, emit fn.Emit) error {
+	for _, row := range rows {
+		if err := emit(row); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -171,6 +179,17 @@ func current[T schema.Object](list func(*scan, T)) source {
 		for o := range s.Catalog.User() {
 			each(list)(s, o)
 		}
+	}}
+}
+
+// resultOf makes a source of a set-returning function that has the relation's columns.
+func resultOf(function string) source {
+	return source{live: func(s *scan) {
+		call := &fn.Call{Env: &fn.Env{Env: *s.Values, Host: s.Host}}
+		s.keep(s.Funcs.Functions(function)[0].Set(call, nil, func(row []types.Value) error {
+			s.rows = append(s.rows, slices.Clone(row))
+			return nil
+		}))
 	}}
 }
 

@@ -42,6 +42,8 @@ func catalogSources() map[string]source {
 		"pg_available_extensions":         {live: availableExtensionRows},
 		"pg_available_extension_versions": {live: availableExtensionRows},
 
+		"pg_timezone_names":      resultOf("pg_timezone_names"),
+		"pg_timezone_abbrevs":    resultOf("pg_timezone_abbrevs"),
 		"pg_database":            {live: databaseRows},
 		"pg_settings":            {live: settingRows},
 		"pg_stat_activity":       {live: backendRows},

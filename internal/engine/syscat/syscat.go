@@ -129,6 +129,7 @@ func Register(r *fn.Registry) {
 	registerLookups(r)
 	registerPrivileges(r)
 	registerSizes(r)
+	registerKeywords(r)
 	registerIndexTools(r)
 	registerInformation(r)
 	extension.Register(r)

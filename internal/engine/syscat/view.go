@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/planner/plan"
@@ -42,8 +43,7 @@ func (r *reader) namedQuery(t *schema.Table) (*pg.Node, error) {
 	}
 	sameNames := slices.EqualFunc(columns, t.Columns, func(a plan.Column, b schema.Column) bool { return a.Name == b.Name })
 	s := node.GetSelectStmt()
-	// These clauses may refer to the query's own names.
-	if len(s.TargetList) == len(columns) && (sameNames || len(s.SortClause)+len(s.GroupClause)+len(s.DistinctClause) == 0) {
+	if len(s.TargetList) == len(columns) && (detachNames(s, columns) || sameNames) {
 		for i, n := range s.TargetList {
 			target, name := n.GetResTarget(), t.Columns[i].Name
 			fields := target.Val.GetColumnRef().GetFields()
@@ -56,6 +56,26 @@ func (r *reader) namedQuery(t *schema.Table) (*pg.Node, error) {
 	}
 	names := strings.Join(mapped(t.Columns, func(c schema.Column) string { return types.QuoteIdent(c.Name) }), ", ")
 	return parser.ParseOne(fmt.Sprintf("SELECT %s FROM (%s) %s(%s)", names, t.Query.Text, types.QuoteIdent(t.Name), names))
+}
+
+// detachNames spells out the output columns that ORDER BY, GROUP BY and DISTINCT ON
+// refer to, and reports whether that leaves them free to be renamed.
+func detachNames(s *pg.SelectStmt, columns []plan.Column) bool {
+	// Stored SQL qualifies every input column but those that a join has merged.
+	merges := slices.ContainsFunc(parser.Collect[*pg.JoinExpr](s), func(j *pg.JoinExpr) bool { return j.IsNatural || len(j.UsingClause) > 0 })
+	items := slices.Concat(s.GroupClause, s.DistinctClause, mapped(s.SortClause, func(n *pg.Node) *pg.Node { return n.GetSortBy().Node }))
+	free := true
+	for _, item := range items {
+		at := int(item.GetAConst().GetIval().GetIval()) - 1
+		if fields := item.GetColumnRef().GetFields(); len(fields) == 1 && !merges {
+			at = slices.IndexFunc(columns, func(c plan.Column) bool { return c.Name == word(fields[0]) })
+		}
+		if at >= 0 && s.TargetList[at].GetResTarget().Val.GetAConst() == nil {
+			item.Node = proto.CloneOf(s.TargetList[at].GetResTarget().Val).Node
+		}
+		free = free && !slices.ContainsFunc(parser.Collect[*pg.ColumnRef](item), func(ref *pg.ColumnRef) bool { return len(ref.Fields) == 1 })
+	}
+	return free
 }
 
 // unqualify drops the schemas that the search path makes needless.
