@@ -185,7 +185,7 @@ func current[T schema.Object](list func(*scan, T)) source {
 // resultOf makes a source of a set-returning function that has the relation's columns.
 func resultOf(function string) source {
 	return source{live: func(s *scan) {
-		call := &fn.Call{Env: &fn.Env{Env: *s.Values, Host: s.Host}}
+		call := &fn.Call{Env: &fn.Env{Env: *s.Values}}
 		s.keep(s.Funcs.Functions(function)[0].Set(call, nil, func(row []types.Value) error {
 			s.rows = append(s.rows, slices.Clone(row))
 			return nil

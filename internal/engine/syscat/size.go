@@ -27,7 +27,6 @@ func registerSizes(registry *fn.Registry) {
 		return choose(args[1].Text() == "main", r.ownSize(o), 0)
 	})
 	registry.Add(
-		fn.Scalar("pg_column_size", fn.Args{types.Any}, types.Int4, columnSize).AsStable(),
 		stable("pg_database_size", fn.Args{types.Oid}, types.Int8, func(r *reader, args []types.Value) types.Value {
 			return r.databaseSize(func(db Database) bool { return db.OID == oid(args[0]) })
 		}).AsVolatile(),
@@ -74,15 +73,4 @@ func (r *reader) databaseSize(chosen func(Database) bool) (total types.Value) {
 		}
 	}
 	return total
-}
-
-// columnSize measures a value as it is stored in a row.
-func columnSize(c *fn.Call, args []types.Value) (types.Value, error) {
-	switch t := c.Args[0]; {
-	case t.Len > 0:
-		return integer(t.Len), nil
-	case t.Repr == types.ReprObject:
-		return integer(len(t.AppendStored(nil, args[0])) + 1), nil
-	}
-	return integer(len(args[0].Text()) + 1), nil
 }
