@@ -102,3 +102,13 @@ func TestAFailedSourceIsNotTakenForTheEnd(t *testing.T) {
 		}
 	}
 }
+
+func TestALineOfOneFieldGetsAdvice(t *testing.T) {
+	columns := textColumns("a", "b")
+	for data, want := range map[string]string{"1;2\n": `separated by ";"`, "1,2\n\n": "blank"} {
+		_, err := readAll(optionsOf(t, "FORMAT csv", columns), columns, strings.NewReader(data))
+		if err == nil || !strings.Contains(pgerr.From(err).Hint, want) {
+			t.Errorf("%q: got %#v", data, err)
+		}
+	}
+}

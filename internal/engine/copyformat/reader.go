@@ -1,6 +1,7 @@
 package copyformat
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -72,7 +73,24 @@ func (r *Reader) Locate(err error, table string) error {
 	}
 	located := *pgerr.From(err)
 	located.Where = strings.TrimPrefix(located.Where+"\n"+where, "\n")
+	located.Hint = cmp.Or(located.Hint, r.advice())
 	return &located
+}
+
+// advice explains a line that holds one field where there should be several.
+func (r *Reader) advice() string {
+	if len(r.fields) != 1 || len(r.columns) == 1 {
+		return ""
+	}
+	if strings.TrimSpace(r.line) == "" {
+		return "The line is blank, and COPY takes every line for a row."
+	}
+	for _, delimiter := range []string{"\t", ";", "|", ","} {
+		if strings.Count(r.line, delimiter) >= len(r.columns)-1 {
+			return fmt.Sprintf("If the fields are separated by %q, name it in the option DELIMITER.", delimiter)
+		}
+	}
+	return ""
 }
 
 func abridge(text string) string {
