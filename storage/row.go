@@ -258,13 +258,25 @@ func (l *Layout) Decoder(columns, slots []int) *Decoder {
 
 // Decode fills the decoder's slots of dst. Only arrays and records allocate.
 func (d *Decoder) Decode(row Row, dst []types.Value) {
+	narrow := int(row[0]) - 1 // the columns that have offsets of one byte
 	for i := range d.steps {
 		s := &d.steps[i]
-		switch b := row.column(s.column); {
+		var b []byte
+		if s.column < narrow {
+			b = row[row[s.column]:row[s.column+1]]
+		} else {
+			b = row.wideColumn(s.column)
+		}
+		// The commonest cases of load are repeated here to spare each a call.
+		switch {
 		case len(b) == 0:
 			dst[s.slot] = types.Null
-		case s.repr == types.ReprInt32:
+		case s.repr == types.ReprInt32 && len(b) == 4:
 			dst[s.slot] = types.NewInt(int64(int32(binary.LittleEndian.Uint32(b))))
+		case s.repr == types.ReprInt64 && len(b) == 8:
+			dst[s.slot] = types.NewInt(int64(binary.LittleEndian.Uint64(b)))
+		case s.repr == types.ReprBytes:
+			dst[s.slot] = types.NewBytes(b[:len(b)-1])
 		default:
 			dst[s.slot] = s.load(b)
 		}
