@@ -7,6 +7,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/memdb/memdb/index"
+	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 	"github.com/memdb/memdb/txn"
 )
@@ -181,4 +183,42 @@ func BenchmarkOpenEmpty(b *testing.B) {
 		must(s.CreateDatabase("empty", nil))
 		ok(b, s.Close())
 	}
+}
+
+// BenchmarkRecoverO2 gives an O2 tree the keys of a million rows: from the dump of
+// its routers that a clean stop leaves, in bulk as after a crash, and one by one.
+func BenchmarkRecoverO2(b *testing.B) {
+	c := newBank(b).connect()
+	c.Remove(c.primary)
+	c.load(million, true)
+	id := must(c.createIndex(0, unique, func(def *schema.Index) { def.Method = "o2" }))
+	ix := must(c.Index(id))
+	build := func(shape []byte) {
+		t := newTree(ix.table.heap, c.Catalog(), ix.def)
+		ok(b, t.build(buildOptions{shape: shape}))
+		t.close()
+	}
+	b.Run("dump", func(b *testing.B) {
+		shape := ix.tree.entries.(index.Restorer[uint64]).AppendShape(nil)
+		for b.Loop() {
+			build(shape)
+		}
+	})
+	b.Run("leaves", func(b *testing.B) {
+		for b.Loop() {
+			build(nil)
+		}
+	})
+	b.Run("inserts", func(b *testing.B) {
+		var key []byte
+		for b.Loop() {
+			tree := must(index.New[uint64](index.Config{Method: "o2"}))
+			ok(b, ix.table.Scan(c.LatestSnapshot(), Whole, func(id RowID, row Row) bool {
+				key, _, _ = ix.tree.keyer.append(key[:0], row)
+				tree.Insert(key, uint64(id))
+				return true
+			}))
+			tree.Close()
+		}
+	})
 }

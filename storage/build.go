@@ -35,6 +35,13 @@ func (t *tree) build(options buildOptions) error {
 	if err != nil {
 		return err
 	}
+	if limit := t.heap.db.store.options.MaxKeySize; options.tx != nil {
+		for i := range runs {
+			if runs[i].longest > limit {
+				return t.keyer.tooLong(runs[i].longest, limit)
+			}
+		}
+	}
 	if t.entries, err = index.New[uint64](index.Config{Method: def.Method, Locking: def.Locking, Options: def.Options}); err != nil {
 		return pgerr.New(pgerr.InvalidParameterValue, "%v", err)
 	}
@@ -65,8 +72,9 @@ func (t *tree) buildError(err error, def *schema.Index, duplicate *RowID, tx *Tx
 
 // A run is the sorted keys of one part of a heap. It has no pointers to mark.
 type run struct {
-	keys  []byte
-	items []item
+	keys    []byte
+	items   []item
+	longest int // of the live keys
 }
 
 type item struct {
@@ -193,6 +201,9 @@ func (r *run) add(t *tree, id RowID, row Row, flags uint64) ([]byte, error) {
 		flags |= itemExclusive
 	}
 	key := keys[start:]
+	if flags&itemLive != 0 {
+		r.longest = max(r.longest, len(key))
+	}
 	var prefix [8]byte
 	copy(prefix[:], key)
 	place := uint64(start)<<itemOffsetShift | uint64(len(key))<<itemLengthShift | flags

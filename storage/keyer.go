@@ -116,11 +116,14 @@ func (k *keyer) append(dst []byte, row Row) ([]byte, keyKind, error) {
 		}
 	}
 	if size := len(dst) - start; size > MaxKeySize {
-		return dst[:start], keyAbsent, pgerr.New(pgerr.ProgramLimitExceeded,
-			"index row size %d exceeds maximum %d for index \"%s\"", size, MaxKeySize, k.name).
-			WithHint("Consider a function index of an MD5 hash of the value.")
+		return dst[:start], keyAbsent, k.tooLong(size, MaxKeySize)
 	}
 	return dst, kind, nil
+}
+
+func (k *keyer) tooLong(size, limit int) error {
+	return pgerr.New(pgerr.ProgramLimitExceeded, "index row size %d exceeds maximum %d for index \"%s\"", size, limit, k.name).
+		WithHint("Consider a function index of an MD5 hash of the value.")
 }
 
 func (c *keyColumn) value(row Row) types.Value {

@@ -30,7 +30,11 @@ type Options struct {
 	// MaxBytes makes inserts, updates and index builds fail once [Store.Bytes] is
 	// past it. Zero is no limit.
 	MaxBytes int64
-	Logger   *zap.Logger
+	// MaxKeySize, unless zero, is a lower limit than the constant for new keys and
+	// new indexes. Keys that are stored already stay, whatever their size.
+	MaxKeySize int
+
+	Logger *zap.Logger
 }
 
 // A Store is a set of databases. It is safe for concurrent use.
@@ -68,6 +72,9 @@ func Open(options Options) (*Store, error) {
 func newStore(options Options) *Store {
 	if options.Catalog == nil {
 		options.Catalog = schema.New()
+	}
+	if options.MaxKeySize <= 0 {
+		options.MaxKeySize = MaxKeySize
 	}
 	if options.Logger == nil {
 		options.Logger = zap.NewNop()

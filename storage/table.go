@@ -39,27 +39,19 @@ func (tx *Tx) currentHandles() *handles {
 // Table returns a handle on a table as [Tx.Catalog] now has it, for the price of
 // one map lookup. Fetch it anew for each statement, after taking the snapshot.
 // A handle from before a Put goes on reading the old heap.
-func (tx *Tx) Table(id schema.OID) (*Table, error) {
+func (tx *Tx) Table(id schema.OID) (*Table, error) { return handle(tx, id, (*handles).table) }
+
+// Index is [Tx.Table] for an index.
+func (tx *Tx) Index(id schema.OID) (*Index, error) { return handle(tx, id, (*handles).index) }
+
+func handle[T any](tx *Tx, id schema.OID, find func(*handles, *Tx, schema.OID) *T) (*T, error) {
 	for {
 		h := tx.currentHandles()
-		if t := h.table(tx, id); t != nil {
-			return t, nil
+		if found := find(h, tx, id); found != nil {
+			return found, nil
 		}
 		// A commit publishes its catalog and then drops storage, so storage that
 		// is missing may just mean that there is a newer catalog.
-		if h.catalog == tx.Catalog() {
-			return nil, noRelation(id)
-		}
-	}
-}
-
-// Index is [Tx.Table] for an index.
-func (tx *Tx) Index(id schema.OID) (*Index, error) {
-	for {
-		h := tx.currentHandles()
-		if ix := h.index(tx, id); ix != nil {
-			return ix, nil
-		}
 		if h.catalog == tx.Catalog() {
 			return nil, noRelation(id)
 		}

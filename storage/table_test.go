@@ -7,6 +7,7 @@ import (
 
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/storage/vfs"
 	"github.com/memdb/memdb/txn"
 )
 
@@ -162,6 +163,19 @@ func TestOversizedKeysAreRefused(t *testing.T) {
 	must(c.createIndex(2))
 	ok(t, c.insert(account{2, 1, strings.Repeat("k", MaxKeySize-1)}))
 	fails(t, c.insert(account{3, 1, strings.Repeat("k", MaxKeySize)}), pgerr.ProgramLimitExceeded)
+}
+
+func TestALowerKeyLimitSparesWhatIsStored(t *testing.T) {
+	dir, long := vfs.NewMemory(), strings.Repeat("k", 100)
+	b := openBank(t, Options{Files: dir}, account{1, 1, long})
+	b.addIndex(2)
+	s := must(Open(Options{Files: dir.Kill(), MaxKeySize: 100}))
+	t.Cleanup(func() { ok(t, s.Close()) })
+	c := (&bank{t, s.Database("bank"), b.table, b.primary}).connect()
+	ok(t, c.add(1, 1))
+	_, err := c.createIndex(2)
+	fails(t, err, pgerr.ProgramLimitExceeded)
+	fails(t, c.insert(account{2, 1, long}), pgerr.ProgramLimitExceeded)
 }
 
 func TestCheckFindsAnIndexThatDisagreesWithItsTable(t *testing.T) {

@@ -88,14 +88,14 @@ func (t *tree) exclusive(kind keyKind) bool {
 	return t.unique && (kind == keyComplete || kind == keyWithNull && t.nullsClash)
 }
 
-// insertBare adds an entry without a suffix, unless the key has one: then it returns that entry's row.
-func (t *tree) insertBare(key []byte, id RowID, use *useCounters) (RowID, bool) {
-	existing, inserted := t.entries.Insert(key, uint64(id))
+// insertBare adds an entry without a suffix, and reports false if the key has one.
+func (t *tree) insertBare(key []byte, id RowID, use *useCounters) bool {
+	_, inserted := t.entries.Insert(key, uint64(id))
 	if inserted {
 		t.charge(int64(len(key)) + entryOverhead)
 		use.inserts.Add(1)
 	}
-	return RowID(existing), inserted
+	return inserted
 }
 
 // insertSuffixed adds an entry, unless it is there. It may write beyond the end of key.
@@ -103,7 +103,7 @@ func (t *tree) insertSuffixed(key []byte, id RowID, use *useCounters) {
 	if t.unique {
 		t.suffixed.Add(1)
 	}
-	if _, inserted := t.insertBare(appendSuffix(key, id), id, use); !inserted && t.unique {
+	if !t.insertBare(appendSuffix(key, id), id, use) && t.unique {
 		t.suffixed.Add(-1)
 	}
 }

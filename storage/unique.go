@@ -110,19 +110,13 @@ func (t *Table) claim(g *target, id RowID, v *version, force bool) (r rival) {
 	stripe, use := t.tx.db.store.stripes.of(g.key), &g.use[t.tx.stripe]
 	stripe.Lock()
 	defer stripe.Unlock()
-	entered := false
-	if g.suffixed.Load() == 0 {
-		_, entered = g.insertBare(g.key, id, use)
-	}
-	if !entered {
+	if g.suffixed.Load() != 0 || !g.insertBare(g.key, id, use) {
 		holders := t.holders(g)
 		if r = t.findRival(g, holders, id); r.found() && !force {
 			return r
 		}
-		if !slices.Contains(holders, id) {
-			if _, entered = g.insertBare(g.key, id, use); !entered {
-				g.insertSuffixed(g.key, id, use)
-			}
+		if !slices.Contains(holders, id) && !g.insertBare(g.key, id, use) {
+			g.insertSuffixed(g.key, id, use)
 		}
 	}
 	if v != nil {

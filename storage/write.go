@@ -63,6 +63,9 @@ func (g *target) setKeys(old, row Row) error {
 	if g.def == nil {
 		return nil
 	}
+	if limit := g.heap.db.store.options.MaxKeySize; g.changed && len(g.key) > limit {
+		return g.keyer.tooLong(len(g.key), limit)
+	}
 	return err
 }
 
