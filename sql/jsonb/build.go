@@ -15,10 +15,11 @@ const (
 	MaxSize = 1<<28 - 1
 )
 
-var (
-	errTooDeep  = pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").WithDetail("JSON values may be nested %d deep.", MaxDepth)
-	errTooLarge = pgerr.New(pgerr.ProgramLimitExceeded, "total size of jsonb elements exceeds the maximum of %d bytes", MaxSize)
-)
+var errTooLarge = pgerr.New(pgerr.ProgramLimitExceeded, "total size of jsonb elements exceeds the maximum of %d bytes", MaxSize)
+
+func errTooDeep(limit int) error {
+	return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").WithDetail("JSON values may be nested %d deep.", limit)
+}
 
 // A Member is one key of an object and its value, or one element of an array.
 type Member struct {
@@ -49,7 +50,7 @@ func distinct[T any](members []T, key func(T) string) []T {
 func build(kind Kind, members []Member) (Value, error) {
 	for _, m := range members {
 		if !m.Value.within(MaxDepth - 1) {
-			return Missing, errTooDeep
+			return Missing, errTooDeep(MaxDepth)
 		}
 	}
 	return encode(kind, members)

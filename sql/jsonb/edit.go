@@ -87,7 +87,7 @@ const (
 func (v Value) Edit(path []string, action Action, value Value) (Value, error) {
 	switch {
 	case len(path) > MaxDepth:
-		return Missing, errTooDeep
+		return Missing, errTooDeep(MaxDepth)
 	case action == Assign:
 	case v.Kind().IsScalar() && action == Delete:
 		return Missing, invalid("cannot delete path in scalar")

@@ -75,7 +75,9 @@ func TestNestingIsLimited(t *testing.T) {
 	deepest := mustParse(t, nested(MaxDepth))
 	for i, got := range []string{
 		outcome(Parse(nested(MaxDepth + 1))),
-		outcome(NullValue, Validate(strings.Repeat(`{"a":`, 1<<20))),
+		outcome(NullValue, Validate(strings.Repeat(`{"a":`, 1<<20), 0)),
+		outcome(ParseWithin(nested(4), 3)),
+		outcome(NullValue, Validate(nested(4), 3)),
 		outcome(NewArray([]Member{{Value: deepest}})),
 		outcome(mustParse(t, "{}").Edit([]string{"a"}, Put, deepest)),
 	} {
@@ -119,7 +121,7 @@ func FuzzParse(f *testing.F) {
 		if !utf8.ValidString(text) || strings.Contains(text, "\x00") {
 			t.Skip()
 		}
-		if err := Validate(text); (err == nil) != json.Valid([]byte(text)) {
+		if err := Validate(text, 0); (err == nil) != json.Valid([]byte(text)) {
 			t.Fatalf("Validate gives %v", err)
 		}
 		v, err := Parse(text)

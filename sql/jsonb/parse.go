@@ -10,14 +10,18 @@ import (
 // A parser checks JSON text, and also builds the binary form if asked to.
 type parser struct {
 	lexer
+	maxDepth int
 	building bool
 	pending  []node // the members of all the containers that are open
 	expanded int    // bytes of numbers written out in full, which can far exceed the text
 }
 
 // Parse reads JSON text.
-func Parse(text string) (Value, error) {
-	p := parser{lexer: lexer{text: text}, building: true, pending: make([]node, 0, min(len(text)/8, 32))}
+func Parse(text string) (Value, error) { return ParseWithin(text, MaxDepth) }
+
+// ParseWithin is [Parse] for text that may nest only so deep. Zero stands for [MaxDepth], which is also the most.
+func ParseWithin(text string, maxDepth int) (Value, error) {
+	p := parser{lexer: lexer{text: text}, maxDepth: maxDepth, building: true, pending: make([]node, 0, min(len(text)/8, 32))}
 	n, err := p.document()
 	if err != nil {
 		return Missing, err
@@ -26,9 +30,9 @@ func Parse(text string) (Value, error) {
 }
 
 // Validate checks JSON text as the type json does. That takes numbers of any
-// size, and \u escapes that stand for no character.
-func Validate(text string) error {
-	p := parser{lexer: lexer{text: text}}
+// size, and \u escapes that stand for no character. Depth is limited as in [ParseWithin].
+func Validate(text string, maxDepth int) error {
+	p := parser{lexer: lexer{text: text}, maxDepth: maxDepth}
 	_, err := p.document()
 	return err
 }
@@ -92,8 +96,8 @@ func (p *parser) scalar() (node, error) {
 
 // container stops at the closing token.
 func (p *parser) container(kind Kind, closer byte, depth int) (node, error) {
-	if depth > MaxDepth {
-		return node{}, errTooDeep
+	if depth > MaxDepth || p.maxDepth > 0 && depth > p.maxDepth {
+		return node{}, errTooDeep(depth - 1)
 	}
 	base := len(p.pending)
 	for first := true; first || p.first() == ','; first = false {

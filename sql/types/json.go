@@ -23,7 +23,9 @@ func NewJSONB(doc jsonb.Value) Value {
 func (v Value) JSONB() jsonb.Value { return jsonb.Value(v.Text()) }
 
 func jsonCodec() Codec {
-	parse := func(_ *Env, text string) (Value, error) { return NewText(text), jsonb.Validate(text) }
+	parse := func(env *Env, text string) (Value, error) {
+		return NewText(text), jsonb.Validate(text, env.MaxJSONDepth)
+	}
 	return Codec{Parse: parse, AppendText: appendRaw, Receive: receiveAsText(parse), AppendBinary: appendRaw}
 }
 
@@ -31,8 +33,8 @@ func jsonCodec() Codec {
 const jsonbWireVersion = 1
 
 func jsonbCodec() Codec {
-	parse := func(_ *Env, text string) (Value, error) {
-		doc, err := jsonb.Parse(text)
+	parse := func(env *Env, text string) (Value, error) {
+		doc, err := jsonb.ParseWithin(text, env.MaxJSONDepth)
 		return NewJSONB(doc), err
 	}
 	receive := receiveAsText(parse)

@@ -124,6 +124,7 @@ type Env struct {
 	IntervalStyle    string    // postgres, postgres_verbose, sql_standard or iso_8601
 	ExtraFloatDigits int
 	ByteaEscape      bool
+	MaxJSONDepth     int // of json and jsonb input; 0 for the most that they can have
 	Names            Names
 }
 
