@@ -3,6 +3,7 @@ package blink
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"sync/atomic"
 	"unsafe"
 
@@ -21,11 +22,15 @@ const maxUnsorted = 36
 //	         sorted       unsorted, in order of arrival
 //	after                 1  0     the slot that each followed on arrival
 //
-// A writer fills the next free slot with plain stores and publishes it with one
-// atomic store of the extent. After that a slot changes at most once, when a delete
-// sets its deleted bit. So a reader that loads the extent has a consistent view for
-// as long as it likes, and a scan yields straight from it. A leaf that runs out of
-// room is replaced and never written again; that also drops its deleted values.
+// An inserter claims the leaf by a compare-and-swap on the extent, fills the next
+// free slot with plain stores, and publishes it by one atomic store that also ends
+// the claim. After that a slot changes at most once, when a delete sets its deleted
+// bit. So a reader that loads the extent has a consistent view for as long as it
+// likes, and a scan yields straight from it. A leaf that runs out of room is replaced
+// and never written again; that also drops its deleted values.
+//
+// Appending needs the claim, deleting needs the node's latch, and replacing the leaf
+// needs both. The claim is taken last, and its holder waits for no latch.
 //
 // Sorted slots under a version counter would be the usual design. In Go they must
 // be shifted by atomic stores, each a full fence, and could not hold any V.
@@ -36,9 +41,9 @@ type leaf[V comparable] struct {
 	right    *node[V] // nil at the right edge
 	tails    tails
 	skip     int           // the length of the prefix that the low and high keys share
-	extent   atomic.Uint32 // retiredBit | sorted slots << 16 | slots in use
+	extent   atomic.Uint32 // retiredBit | claimedBit | sorted slots << 16 | slots in use
 	capacity uint16
-	live     uint16 // entries not deleted; guarded by the node's latch
+	removed  uint16 // slots that are deleted; guarded by the node's latch
 	after    [maxUnsorted]uint16
 }
 
@@ -85,7 +90,7 @@ func newLeaf[V comparable](n, right *node[V], capacity, size int) *leaf[V] {
 		l = withSlots[V, [maxFanout]slot[V]]()
 	}
 	l.right, l.skip = right, keys.CommonPrefix(n.low, right.bound())
-	l.capacity, l.live = uint16(capacity), uint16(size)
+	l.capacity = uint16(capacity)
 	l.publish(extent{size, size})
 	return l
 }
@@ -109,14 +114,38 @@ type extent struct{ sorted, used int }
 
 func (l *leaf[V]) published() extent {
 	e := l.extent.Load()
-	return extent{int(e &^ retiredBit >> 16), int(e & 0xffff)}
+	return extent{int(e &^ (retiredBit | claimedBit) >> 16), int(e & 0xffff)}
 }
 
-func (l *leaf[V]) publish(e extent) { l.extent.Store(uint32(e.sorted<<16 | e.used)) }
+func (e extent) word() uint32 { return uint32(e.sorted<<16 | e.used) }
 
-const retiredBit = 1 << 31
+// publish ends a claim.
+func (l *leaf[V]) publish(e extent) { l.extent.Store(e.word()) }
 
-// retire marks a leaf that is about to be replaced, and will never be written again.
+const (
+	retiredBit = 1 << 31
+	claimedBit = 1 << 30
+)
+
+// tryClaim claims the leaf if it is neither claimed nor retired, and e is still its extent.
+func (l *leaf[V]) tryClaim(e extent) bool {
+	return l.extent.CompareAndSwap(e.word(), e.word()|claimedBit)
+}
+
+// claim needs the node's latch, so it can only have to wait for an append.
+func (l *leaf[V]) claim() extent {
+	for {
+		if e := l.published(); l.tryClaim(e) {
+			return e
+		}
+		runtime.Gosched()
+	}
+}
+
+// size returns the number of entries. It needs the node's latch, in either mode.
+func (l *leaf[V]) size() int { return l.published().used - int(l.removed) }
+
+// retire marks a claimed leaf that is about to be replaced, and will never be written again.
 func (l *leaf[V]) retire() { l.extent.Or(retiredBit) }
 
 func (l *leaf[V]) retired() bool { return l.extent.Load()&retiredBit != 0 }
@@ -128,7 +157,7 @@ func hotBytes[V comparable](fanout int) int {
 }
 
 // add publishes an entry that follows slot number before, and reports whether there was room
-// for it. It needs the node's latch.
+// for it. It needs the claim, and keeps it only if there was none.
 func (l *leaf[V]) add(key []byte, value V, before int, e extent) bool {
 	i, tail := e.used, keys.TailOf(key, l.skip)
 	if i == int(l.capacity) || i-e.sorted == maxUnsorted || !l.tails.put(i, tail) {
@@ -141,7 +170,6 @@ func (l *leaf[V]) add(key []byte, value V, before int, e extent) bool {
 	}
 	e.used++
 	l.slots(e.used)[i] = slotOf(keys.HeadOf(key, l.skip), value)
-	l.live++
 	l.publish(e)
 	return true
 }
@@ -149,7 +177,7 @@ func (l *leaf[V]) add(key []byte, value V, before int, e extent) bool {
 // remove marks a slot as deleted. It needs the node's latch.
 func (l *leaf[V]) remove(s *slot[V]) {
 	atomic.StoreUint64(&s.word, uint64(s.head())|deleted)
-	l.live--
+	l.removed++
 }
 
 func (l *leaf[V]) bytes() int64 {
@@ -183,8 +211,8 @@ func (l *leaf[V]) check(low []byte) error {
 	if err != nil {
 		return err
 	}
-	if live.Len() != int(l.live) {
-		return fmt.Errorf("it has %d entries but counts %d", live.Len(), l.live)
+	if live.Len() != l.size() {
+		return fmt.Errorf("it has %d entries but counts %d", live.Len(), l.size())
 	}
 	return live.Check(low, high)
 }

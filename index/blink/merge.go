@@ -74,12 +74,13 @@ func (t *tree[V]) merge(parent, left, right *node[V]) bool {
 		return false
 	}
 
-	if left.leaf.Load() != nil {
-		t.joinLeaves(left, right)
-	} else {
+	t.hook.At(atJoin)
+	if left.leaf.Load() == nil {
 		p := t.edit(left)
 		p.absorb(right.low, right.page.Load())
 		left.page.Store(p)
+	} else if !t.joinLeaves(left, right) {
+		return false
 	}
 	above = t.edit(parent)
 	above.removeChild(i)

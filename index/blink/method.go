@@ -25,6 +25,8 @@
 // With optimistic, inner nodes are read as in lehman_yao and split as in shared.
 // A leaf is an array of slots that are written once and published by one atomic
 // store, so writers do not copy it and readers neither latch nor retry: see [leaf].
+// An insert searches like a reader and claims the next slot by compare-and-swap; it
+// latches the node only if that fails or the leaf is full.
 // Parents also point straight at their children's leaves: see [spot].
 //
 // # Latch order
@@ -66,7 +68,7 @@ var options = []core.Option{core.Fanout(3, defaultFanout, maxFanout)}
 
 // Method describes this tree and its lockings.
 var Method = core.Method{Name: "blink", Lockings: []core.Locking{
-	{Name: optimisticLocking, Options: options, Description: "no latch on the way down or to read; writers latch one leaf and append to it"},
+	{Name: optimisticLocking, Options: options, Description: "no latch on the way down or to read; inserts append to a leaf, and deletes latch one"},
 	{Name: lehmanYaoLocking, Options: options, Description: "readers take no latch; writers copy the node they change and latch bottom-up"},
 	{Name: sharedLocking, Options: options, Description: "read latches one at a time without coupling; half-split, then link"},
 }}

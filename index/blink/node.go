@@ -13,8 +13,8 @@ import (
 // neighbours point to. It fills one cache line.
 //
 // Its contents are a leaf at the bottom of a slottedTree and a page everywhere
-// else. Only the holder of the latch in mode X may change or replace them. A node
-// with neither is dead, and stays so.
+// else. Only the holder of the latch in mode X may change or replace them,
+// except that a leaf can be appended to without it. A node with neither is dead, and stays so.
 type node[V comparable] struct {
 	latch latch.Latch
 	page  atomic.Pointer[page[V]]
@@ -42,7 +42,7 @@ type summary[V comparable] struct {
 // summary needs the latch, in either mode.
 func (n *node[V]) summary() summary[V] {
 	if l := n.leaf.Load(); l != nil {
-		return summary[V]{true, l.right, int(l.live)}
+		return summary[V]{true, l.right, l.size()}
 	}
 	if p := n.page.Load(); p != nil {
 		return summary[V]{true, p.right, p.size()}

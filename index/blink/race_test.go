@@ -149,6 +149,37 @@ func TestReaderSeesALeafThatWasRebuiltUnderIt(t *testing.T) {
 	}, optimisticLocking)
 }
 
+func TestAppendFallsBackOnTheLatchWhenItsLeafChanges(t *testing.T) {
+	for _, c := range []struct {
+		meanwhile    func(fixture)
+		wantInserted bool
+	}{
+		{func(f fixture) { f.insert(125) }, false},
+		{func(f fixture) { f.insert(121, 122, 123, 124) }, true},
+		{func(f fixture) { f.delete(120) }, true},
+	} {
+		onThreeLeaves(t, func(f fixture) {
+			f.insert(120)
+			inserted := false
+			f.interrupt(atAppend, func() { _, inserted = f.Insert(key(125), 125) }, func() { c.meanwhile(f) })
+			if inserted != c.wantInserted {
+				f.t.Errorf("inserted = %t", inserted)
+			}
+			f.get(125)
+			f.expectCount("failed claims", f.Stats().FailedCAS, 1)
+		}, optimisticLocking)
+	}
+}
+
+func TestMergeGivesUpWhenAnAppendOvertakesIt(t *testing.T) {
+	onThreeLeaves(t, func(f fixture) {
+		f.insert(120)
+		f.interrupt(atJoin, func() { f.delete(120) }, func() { f.insert(125) })
+		f.expectCount("merges", f.Stats().Merges, 0)
+		f.scan(100, 200, 100, 110, 125)
+	}, optimisticLocking)
+}
+
 func TestMergeGivesUpWhenItsLeftNodeSplitsFirst(t *testing.T) {
 	onThreeLeaves(t, func(f fixture) {
 		f.delete(40, 50)

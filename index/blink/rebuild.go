@@ -2,7 +2,7 @@ package blink
 
 import "github.com/memdb/memdb/index/internal/keys"
 
-// replace gives a latched node a new leaf, because the old one has no room for an
+// replace gives a latched node a new leaf, because its claimed one has no room for an
 // entry that follows slot before. If the new leaf would soon be full again it half-splits
 // the node instead, and returns the new neighbour.
 func (t *slottedTree[V]) replace(n *node[V], key []byte, value V, before int) *node[V] {
@@ -11,7 +11,7 @@ func (t *slottedTree[V]) replace(n *node[V], key []byte, value V, before int) *n
 	l := n.leaf.Load()
 	e := l.published()
 	c.thread(e, &l.after)
-	size := int(l.live) + 1
+	size := l.size() + 1
 	splits := e.used == t.fanout && size > t.fanout-t.fanout/8
 	if splits && l.tails == nil && len(keys.TailOf(key, l.skip)) == 0 {
 		return t.splitHeads(n, c, keys.HeadOf(key, l.skip), value, before)
@@ -71,7 +71,14 @@ func (t *slottedTree[V]) splitHeads(n *node[V], c *cursor, h keys.Head, value V,
 }
 
 // joinLeaves gives left a leaf with the entries of both nodes, which are latched.
-func (t *tree[V]) joinLeaves(left, right *node[V]) {
+// It fails if appends have made them too many since they were counted.
+func (t *tree[V]) joinLeaves(left, right *node[V]) bool {
+	a, b := left.leaf.Load(), right.leaf.Load()
+	if extentA, extentB := a.claim(), b.claim(); !t.fit(a.size(), b.size(), 0) {
+		a.publish(extentA)
+		b.publish(extentB)
+		return false
+	}
 	entries := t.batches.Get()
 	defer t.batches.Put(entries)
 	c := newCursor()
@@ -82,7 +89,8 @@ func (t *tree[V]) joinLeaves(left, right *node[V]) {
 			return true
 		})
 	}
-	t.fillLeaf(left, right.leaf.Load().right, entries)
+	t.fillLeaf(left, b.right, entries)
+	return true
 }
 
 // fillLeaf gives n a leaf of the entries. A tree's only leaf starts small, so that a small index is.

@@ -16,7 +16,7 @@ func (t *slottedTree[V]) Ascend(lo, hi []byte, yield func([]byte, V) bool) {
 	defer c.close()
 	for s, near := (spot[V]{}), false; hi == nil || string(lo) < string(hi); {
 		if !near {
-			s = t.locate(target{key: lo})
+			s = t.locate(target{key: lo}, true)
 		}
 		n, l := t.open(s, target{key: lo})
 		from, to := l.within(c, n.low, lo, hi)
@@ -35,7 +35,7 @@ func (t *slottedTree[V]) Descend(lo, hi []byte, yield func([]byte, V) bool) {
 	defer c.close()
 	for s, near := (spot[V]{}), false; hi == nil || string(lo) < string(hi); {
 		if !near {
-			s = t.locate(target{hi, true})
+			s = t.locate(target{hi, true}, true)
 		}
 		n, l := t.open(s, target{hi, true})
 		from, to := l.within(c, n.low, lo, hi)

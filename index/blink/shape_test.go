@@ -84,7 +84,7 @@ func TestCheckNamesTheBrokenInvariant(t *testing.T) {
 		"separator":    func(n *node[int], _ *leaf[int]) { n.low = key(39) },
 		"out of order": func(_ *node[int], l *leaf[int]) { l.slots(2)[1].word = l.slots(1)[0].word },
 		"outside":      func(_ *node[int], l *leaf[int]) { l.slots(4)[3].word |= 0xff << 56 },
-		"but counts":   func(_ *node[int], l *leaf[int]) { l.live-- },
+		"but counts":   func(_ *node[int], l *leaf[int]) { l.removed++ },
 	} {
 		f := newFixture(t, optimisticLocking, 4)
 		f.insert(0, 10, 20, 30, 40, 50, 60, 70, 80)

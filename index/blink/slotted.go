@@ -12,37 +12,52 @@ type slottedTree[V comparable] struct {
 // that it had at that moment, which came after Get began.
 func (t *slottedTree[V]) Get(key []byte) (value V, found bool) {
 	to := target{key: key}
-	_, l := t.open(t.locate(to), to)
+	_, l := t.open(t.locate(to, false), to)
 	if s := l.get(key); s != nil {
 		return s.value, true
 	}
 	return value, false
 }
 
-// lockLeaf latches the bottom node that covers key.
-func (t *slottedTree[V]) lockLeaf(key []byte) (*node[V], spot[V]) {
-	at := t.locate(target{key: key})
-	n := t.lockCovering(at.node(0), at.node(1), key, 0, nil)
-	at.refresh(n)
-	return n, at
-}
-
+// Insert searches like Get, and appends without the node's latch if the leaf has room and has not grown since.
 func (t *slottedTree[V]) Insert(key []byte, value V) (existing V, inserted bool) {
-	n, at := t.lockLeaf(key)
-	l := n.leaf.Load()
+	to := target{key: key}
+	at := t.locate(to, false)
+	_, l := t.open(at, to)
 	e := l.published()
 	before, s := l.search(key, e)
+	if s != nil {
+		return s.value, false
+	}
+	t.hook.At(atAppend)
 	switch {
-	case s != nil:
+	case !l.tryClaim(e):
+		t.counters.FailedCAS.Add(1)
+	case l.add(key, value, before, e):
+		return existing, true
+	default:
+		l.publish(e)
+	}
+	return t.insertLatched(at, key, value)
+}
+
+// insertLatched is for an insert that lost a race or found no room.
+func (t *slottedTree[V]) insertLatched(at spot[V], key []byte, value V) (existing V, inserted bool) {
+	n := t.lockCovering(at.node(0), at.node(1), key, 0, nil)
+	l := n.leaf.Load()
+	e := l.claim()
+	before, s := l.search(key, e)
+	if s != nil {
+		l.publish(e)
 		n.unlock()
 		return s.value, false
-	case l.add(key, value, before, e):
-		n.unlock()
-	default:
-		neighbour := t.replace(n, key, value, before)
-		at.refresh(n)
-		t.finish(n, neighbour, nil)
 	}
+	var neighbour *node[V]
+	if !l.add(key, value, before, e) {
+		neighbour = t.replace(n, key, value, before)
+	}
+	at.refresh(n)
+	t.finish(n, neighbour, nil)
 	return existing, true
 }
 
@@ -52,7 +67,9 @@ func (t *slottedTree[V]) CompareAndDelete(key []byte, value V) bool { return t.r
 
 // remove deletes key if it holds *only, or whatever it holds if only is nil.
 func (t *slottedTree[V]) remove(key []byte, only *V) bool {
-	n, _ := t.lockLeaf(key)
+	at := t.locate(target{key: key}, true)
+	n := t.lockCovering(at.node(0), at.node(1), key, 0, nil)
+	at.refresh(n)
 	l := n.leaf.Load()
 	s := l.get(key)
 	if s == nil || only != nil && s.value != *only {

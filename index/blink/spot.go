@@ -19,14 +19,19 @@ type spot[V comparable] struct {
 	ahead    bool // a scan has already fetched the leaf that it reads after this one
 }
 
-// locate returns a spot at or to the left of the target, and starts to fetch its leaf.
-func (t *slottedTree[V]) locate(to target) spot[V] {
+// locate returns a spot at or to the left of the target, and starts to fetch its
+// leaf, and its node too if the caller will need that.
+func (t *slottedTree[V]) locate(to target, withNode bool) spot[V] {
 	_, p := t.viewCovering(nil, to, 1)
 	if p == nil {
 		return spot[V]{}
 	}
 	s := spot[V]{siblings: p.children, i: to.child(&p.keys)}
-	t.fetch(&s.siblings[s.i])
+	if withNode {
+		t.fetch(&s.siblings[s.i])
+	} else {
+		prefetch.Range(s.siblings[s.i].loadHint(), t.hotBytes)
+	}
 	t.hook.At(atLeaf)
 	return s
 }
@@ -64,7 +69,7 @@ func (t *slottedTree[V]) open(s spot[V], to target) (*node[V], *leaf[V]) {
 }
 
 // refresh brings the hint up to date, if it is the hint for the latched node n.
-// One can still go stale, when its page is copied at this moment, until the next write.
+// One can still go stale, when its page is copied at this moment, until the next latched write.
 func (s spot[V]) refresh(n *node[V]) {
 	if s.node(0) != n {
 		return
