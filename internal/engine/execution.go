@@ -87,6 +87,7 @@ func (s *Session) newExecution(p *cachedPlan, view snapshotChoice) (x *execution
 	} else {
 		x = new(execution)
 	}
+	s.unfinished = append(s.unfinished, x)
 	x.plan, x.owned = p, owned
 	x.Tx, x.Snapshot, x.Env, x.Host = s.tx, snapshot, &s.env, host{s}
 	return x, nil
@@ -95,6 +96,9 @@ func (s *Session) newExecution(p *cachedPlan, view snapshotChoice) (x *execution
 func (s *Session) close(x *execution) {
 	if x.owned {
 		s.tx.Release(x.Snapshot)
+	}
+	if i := slices.Index(s.unfinished, x); i >= 0 {
+		s.unfinished = slices.Delete(s.unfinished, i, i+1)
 	}
 	*x = execution{}
 	s.executions = append(s.executions, x)

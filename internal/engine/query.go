@@ -163,7 +163,7 @@ func (s *Session) guard(err *error, text string, st *statement) {
 			zap.String("cause", fmt.Sprint(cause)), zap.ByteString("stack", debug.Stack()))
 		*err = pgerr.New(pgerr.InternalError, "internal error: %v", cause)
 		// The panic may have come in the middle of anything, so no savepoint is trusted.
-		s.savepoints, s.depth, s.running, s.utility = s.savepoints[:0], 0, nil, nil
+		s.savepoints, s.depth, s.running, s.utility, s.unfinished = s.savepoints[:0], 0, nil, nil, nil
 	}
 	if *err == nil {
 		return

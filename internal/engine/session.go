@@ -66,6 +66,7 @@ type Session struct {
 	scanner    parser.Scanner
 	scanned    statement    // the current one of Query
 	executions []*execution // free for reuse
+	unfinished []*execution // open ones, those of cursors included
 	running    *execution   // the innermost
 	utility    *utilityCall // the innermost schema statement
 	depth      int          // of nested statements

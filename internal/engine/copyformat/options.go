@@ -144,7 +144,7 @@ func (o *Options) setCharacters(given optionSet) error {
 		return invalid("COPY delimiter cannot be newline or carriage return")
 	case strings.ContainsAny(o.null, "\r\n"):
 		return invalid("COPY null representation cannot use newline or carriage return")
-	case !o.csv && strings.Contains(`\.abcdefghijklmnopqrstuvwxyz0123456789`, delimiter):
+	case !o.csv && strings.ContainsAny(delimiter, `\.abcdefghijklmnopqrstuvwxyz0123456789`):
 		return invalid(`COPY delimiter cannot be "%s"`, delimiter)
 	case !o.csv && given["quote"] != nil:
 		return refuse("COPY quote available only in CSV mode")

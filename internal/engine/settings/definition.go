@@ -54,8 +54,9 @@ func integer(name string, boot int, unit string, least, most float64, descriptio
 	return d
 }
 
-func number(name, boot, description string) *Definition {
-	d := define(name, "real", boot, description)
+// cost defines one of PostgreSQL's planner constants, which memdb's planner does not read.
+func cost(name, boot string) *Definition {
+	d := define(name, "real", boot, noEffect)
 	d.Max = math.MaxFloat64
 	return d
 }
