@@ -21,6 +21,8 @@ type binder struct {
 	stmt   *plan.Statement
 	params []*types.Type
 
+	untypedParams []*expr.Expr // uses that told nothing of the type
+
 	literalCount int
 	constantRows bool
 

@@ -17,7 +17,8 @@ func (b *binder) convert(e *expr.Expr, to *types.Type, mod int32, context fn.Con
 	case e.Type.OID == to.OID:
 		return fit(e, mod, context)
 	case to == types.Any || to.IsPolymorphic():
-		if e.Op == expr.Param {
+		if e.Op == expr.Param && e.Type == types.Unknown {
+			b.untypedParams = append(b.untypedParams, e)
 			return e
 		}
 		return b.known(e)

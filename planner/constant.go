@@ -170,5 +170,10 @@ func (b *binder) paramTypes() []*types.Type {
 			panic(failAt(nowhere, pgerr.IndeterminateDatatype, "could not determine data type of parameter $%d", i+1))
 		}
 	}
+	for _, e := range b.untypedParams {
+		if e.Index < len(b.params) {
+			panic(failAt(e.Pos, pgerr.AmbiguousParameter, "could not determine data type of parameter $%d", e.Index+1))
+		}
+	}
 	return b.params
 }
