@@ -18,6 +18,9 @@ import (
 // funcCall binds a call within an expression. A call that an operator must
 // compute joins its level, and leaves a slot in its place.
 func (b *binder) funcCall(n *pg.FuncCall, s *scope) *expr.Expr {
+	if isHypothetical(n) {
+		return b.hypothetical(n, s)
+	}
 	e := b.call(n, s)
 	switch {
 	case n.Over != nil:
