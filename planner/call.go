@@ -31,10 +31,20 @@ func (b *binder) funcCall(n *pg.FuncCall, s *scope) *expr.Expr {
 		return b.aggregateCall(n, e, s)
 	}
 	refuseAggregateSyntax(n)
+	unchecked := buildsFromJSON(e)
 	if e.Op == expr.Call && e.Func.Set != nil {
-		return b.setCall(e, s)
+		e = b.setCall(e, s)
+	}
+	if unchecked {
+		return b.constrainInside(e)
 	}
 	return e
+}
+
+// buildsFromJSON reports whether e calls a function that fills a row of the caller's choosing from a document.
+func buildsFromJSON(e *expr.Expr) bool {
+	return e.Op == expr.Call && (e.Func.Result.IsPolymorphic() || e.Func.Result == types.Record) &&
+		(slices.Contains(e.Func.Args, types.JSON) || slices.Contains(e.Func.Args, types.JSONB))
 }
 
 func refuseAggregateSyntax(n *pg.FuncCall) {

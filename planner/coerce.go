@@ -23,16 +23,14 @@ func (b *binder) convert(e *expr.Expr, to *types.Type, mod int32, context fn.Con
 		}
 		return b.known(e)
 	case e.Type == types.Unknown && e.Op == expr.Param:
-		return fit(b.typedParam(e, to), mod, context)
+		return fit(b.revalidated(b.typedParam(e, to)), mod, context)
 	case to.Kind == types.KindDomain:
 		if e = b.convert(e, to.Base, to.BaseMod, context); e == nil {
 			return nil
 		}
 		return b.constrain(e, to, context)
-	case e.Type == types.Unknown && e.Op == expr.Const && !hasDomainInside(to):
-		return fit(b.typedConstant(e, to, mod), mod, context)
 	case e.Type == types.Unknown && e.Op == expr.Const:
-		return b.constrainInside(b.typedConstant(e, to, mod))
+		return fit(b.constrainInside(b.typedConstant(e, to, mod)), mod, context)
 	case e.Type.OID == types.Record.OID && to.Kind == types.KindComposite:
 		return b.convertRecord(e, to, context)
 	}
@@ -112,24 +110,44 @@ func (b *binder) constrain(e *expr.Expr, t *types.Type, context fn.Context) *exp
 	return result
 }
 
-func hasDomainInside(t *types.Type) bool {
-	return t.Kind == types.KindArray && t.Elem.Kind == types.KindDomain
+func hasDomain(t *types.Type) bool {
+	return t.Kind == types.KindDomain || t.Kind == types.KindArray && hasDomain(t.Elem) ||
+		slices.ContainsFunc(t.Fields, func(f types.Field) bool { return hasDomain(f.Type) })
 }
 
-// constrainInside checks the elements of an array of a domain that was read from text.
+// constrainInside checks the domains within an array or a row that was read
+// from text or JSON: reading knows nothing of their constraints.
 func (b *binder) constrainInside(e *expr.Expr) *expr.Expr {
-	if !hasDomainInside(e.Type) {
+	t := e.Type
+	if t.Kind == types.KindDomain || !hasDomain(t) {
 		return e
 	}
-	element := expr.NewOperand(expr.ArrayElement, e.Type.Elem.Underlying(), types.NoMod)
-	mapped := castNode(expr.MapArray, e, e.Type, fn.Implicit)
-	mapped.Args = append(mapped.Args, b.convert(element, e.Type.Elem, types.NoMod, fn.Assignment))
-	return mapped
+	whole := expr.NewOperand(expr.DomainValue, t, types.NoMod)
+	checked := expr.New(expr.Validate, t, e)
+	if t.Kind == types.KindArray {
+		element := expr.NewOperand(expr.ArrayElement, t.Elem, types.NoMod)
+		checked.Args = append(checked.Args, expr.New(expr.MapArray, t, whole, b.revalidated(element)))
+	}
+	for i, f := range t.Fields {
+		if hasDomain(f.Type) {
+			checked.Args = append(checked.Args, b.revalidated(fieldAt(whole, i)))
+		}
+	}
+	return checked
+}
+
+// revalidated returns e with every domain in its type checked.
+func (b *binder) revalidated(e *expr.Expr) *expr.Expr {
+	if !hasDomain(e.Type) {
+		return e
+	}
+	base := castNode(expr.Relabel, e, e.Type.Underlying(), fn.Implicit)
+	return b.convert(b.constrainInside(base), e.Type, types.NoMod, fn.Assignment)
 }
 
 func (b *binder) convertRecord(e *expr.Expr, to *types.Type, context fn.Context) *expr.Expr {
 	if e.Op != expr.Row {
-		return castNode(expr.ViaText, e, to, context)
+		return b.constrainInside(castNode(expr.ViaText, e, to, context))
 	}
 	cannot := failAt(e.Pos, pgerr.CannotCoerce, "cannot cast type record to %s", b.typeName(to))
 	if len(e.Args) < len(to.Fields) {

@@ -130,6 +130,8 @@ func (b *binder) field(e *expr.Expr, name string) *expr.Expr {
 	switch i := fieldIndex(e.Type, name); {
 	case i >= 0:
 		return fieldAt(b.settle(e), i)
+	case e.Op == expr.Column && b.stmt.Slots[e.Slot].Name == "*":
+		panic(failAt(e.Pos, pgerr.UndefinedColumn, "column %s.%s does not exist", b.stmt.Slots[e.Slot].Qualifier, name))
 	case e.Type.OID == types.Record.OID:
 		panic(failAt(e.Pos, pgerr.UndefinedColumn, `could not identify column "%s" in record data type`, name))
 	case expr.IsRow(e.Type):

@@ -50,7 +50,7 @@ func (b *binder) fromItem(item *pg.Node, s *scope) (plan.Node, []*relation) {
 		r = b.queryRelation(b.query(n.RangeSubselect.Subquery.GetSelectStmt(), inner))
 		r.rename(n.RangeSubselect.Alias)
 	case *pg.Node_RangeTableSample:
-		panic(unsupported(n.RangeTableSample.Location, "TABLESAMPLE"))
+		r = b.sampledRelation(n.RangeTableSample, s)
 	default:
 		panic(unsupported(nowhere, "%s", nodeName(item)))
 	}
@@ -77,6 +77,25 @@ func (b *binder) namedRelation(n *pg.RangeVar, s *scope) *relation {
 	if b.defining != nil && r.table != nil {
 		b.useTable(r)
 	}
+	return r
+}
+
+// sampledRelation takes each row by chance, which is a fair sample for either method.
+func (b *binder) sampledRelation(n *pg.RangeTableSample, s *scope) *relation {
+	r := b.namedRelation(n.Relation.GetRangeVar(), s)
+	switch method := lastName(n.Method); {
+	case r.rowID == 0:
+		panic(failAt(n.Location, pgerr.FeatureNotSupported, "TABLESAMPLE clause can only be applied to tables and materialized views"))
+	case method != "bernoulli" && method != "system":
+		panic(failAt(n.Location, pgerr.UndefinedObject, "tablesample method %s does not exist", method))
+	case len(n.Args) != 1:
+		panic(failAt(n.Location, pgerr.InvalidTablesampleArgument, "tablesample method %s requires 1 argument, not %d", method, len(n.Args)))
+	case n.Repeatable != nil:
+		panic(unsupported(n.Location, "TABLESAMPLE with REPEATABLE"))
+	}
+	percent := b.coerce(b.expr(n.Args[0], s.in(functionClause)), types.Float8, "TABLESAMPLE")
+	draw := b.operator("*", n.Location, b.builtin("random", n.Location), expr.NewConst(types.Float8, types.NewFloat(100)))
+	r.node = filtered(r.node, b.operator("<", n.Location, draw, percent))
 	return r
 }
 

@@ -25,12 +25,20 @@ type insertSource struct {
 func (b *binder) insert(n *pg.InsertStmt, outer *scope) *query {
 	s := b.with(n.WithClause, outer).enter()
 	t := b.target(n.Relation, schema.Insert, s)
-	columns := b.insertColumns(t, mapSlice(n.Cols, (*pg.Node).GetResTarget))
-	source := b.insertSource(n.SelectStmt.GetSelectStmt(), s, outer.top && b.constantRows)
-	first := source.rows[0]
+	b.insertValues(t, n.Cols, b.insertSource(n.SelectStmt.GetSelectStmt(), s, outer.top && b.constantRows), n.Override, s)
+	s = s.seeing(t.named)
+	if n.OnConflictClause != nil {
+		t.node.OnConflict = b.onConflict(n.OnConflictClause, t, s)
+	}
+	return b.returning(t, &n.ReturningList, s)
+}
+
+// insertValues makes the target's Write from the listed columns and their source.
+func (b *binder) insertValues(t *target, list []*pg.Node, source insertSource, override pg.OverridingKind, s *scope) {
+	columns, first := b.insertColumns(t, mapSlice(list, (*pg.Node).GetResTarget)), source.rows[0]
 	if len(first) > len(columns) {
 		panic(failAt(first[len(columns)].Pos, pgerr.SyntaxError, "INSERT has more expressions than target columns"))
-	} else if len(first) < len(n.Cols) {
+	} else if len(first) < len(list) {
 		panic(failAt(columns[len(first)].Location, pgerr.SyntaxError, "INSERT has more target columns than expressions"))
 	}
 	w := b.newWrite(t)
@@ -38,11 +46,11 @@ func (b *binder) insert(n *pg.InsertStmt, outer *scope) *query {
 	for i, set := range columns[:len(first)] {
 		position := b.position(t, set.Name, set.Location)
 		c := &t.node.Table.Columns[position]
-		if c.Identity != 0 && n.Override == pg.OverridingKind_OVERRIDING_USER_VALUE {
+		if c.Identity != 0 && override == pg.OverridingKind_OVERRIDING_USER_VALUE {
 			continue
 		}
 		explicit := slices.ContainsFunc(source.rows, func(row []*expr.Expr) bool { return row[i].Op != expr.Default })
-		if explicit && (c.Identity == 0 || n.Override != pg.OverridingKind_OVERRIDING_SYSTEM_VALUE) {
+		if explicit && (c.Identity == 0 || override != pg.OverridingKind_OVERRIDING_SYSTEM_VALUE) {
 			refuseValue(c, schema.Insert)
 		}
 		old := w.Values[position]
@@ -64,11 +72,6 @@ func (b *binder) insert(n *pg.InsertStmt, outer *scope) *query {
 		})
 	}
 	b.fillDefaults(t)
-	s = s.seeing(t.named)
-	if n.OnConflictClause != nil {
-		t.node.OnConflict = b.onConflict(n.OnConflictClause, t, s)
-	}
-	return b.returning(t, &n.ReturningList, s)
 }
 
 func (b *binder) fillDefaults(t *target) {
@@ -95,23 +98,25 @@ func (b *binder) insertColumns(t *target, list []*pg.ResTarget) []*pg.ResTarget 
 	return list
 }
 
+// rowSource inserts the same expressions for each row of node.
+func rowSource(node plan.Node, row []*expr.Expr) insertSource {
+	return insertSource{node, [][]*expr.Expr{row}, func(i int, _ *types.Type, _ int32, convert func(*expr.Expr) *expr.Expr) *expr.Expr {
+		return convert(row[i])
+	}}
+}
+
 func (b *binder) insertSource(n *pg.SelectStmt, s *scope, constantRows bool) insertSource {
-	oneRow := func(node plan.Node, row []*expr.Expr) insertSource {
-		return insertSource{node, [][]*expr.Expr{row}, func(i int, _ *types.Type, _ int32, convert func(*expr.Expr) *expr.Expr) *expr.Expr {
-			return convert(row[i])
-		}}
-	}
 	switch {
 	case n == nil:
-		return oneRow(plan.OneRow(), nil)
+		return rowSource(plan.OneRow(), nil)
 	case len(n.ValuesLists) == 0 || n.SortClause != nil || n.LimitCount != nil || n.LimitOffset != nil || n.WithClause != nil:
 		q := b.query(n, s)
-		return oneRow(q.node, q.exprs())
+		return rowSource(q.node, q.exprs())
 	case constantRows:
 		return b.constantSource(b.exprs(n.ValuesLists[0].GetList().Items, s))
 	case len(n.ValuesLists) == 1:
 		row := b.expandList(n.ValuesLists[0].GetList().Items, s.in(singleRowClause), b.valueOrDefault)
-		return oneRow(s.level.expandSets(plan.OneRow()), row)
+		return rowSource(s.level.expandSets(plan.OneRow()), row)
 	}
 	rows := b.valueRows(n.ValuesLists, s.in(valuesClause), b.valueOrDefault)
 	node := &plan.Values{Lists: make([][]*expr.Expr, len(rows))}

@@ -70,7 +70,7 @@ const (
 	UseVariable
 )
 
-// Plan plans a SELECT, INSERT, UPDATE or DELETE.
+// Plan plans a SELECT, INSERT, UPDATE, DELETE or MERGE.
 func Plan(env *Env, stmt *pg.Node, in Input) (*plan.Statement, error) {
 	b := newBinder(env, in)
 	return b.plan(func() *query { return b.statement(stmt, &scope{top: true}) })
@@ -116,7 +116,7 @@ func (b *binder) statement(node *pg.Node, outer *scope) *query {
 	case *pg.Node_DeleteStmt:
 		return b.delete(n.DeleteStmt, outer)
 	case *pg.Node_MergeStmt:
-		panic(failure{pgerr.Unsupported("MERGE")})
+		return b.merge(n.MergeStmt, outer)
 	}
 	panic(failure{pgerr.Unsupported("%s in a query", nodeName(node))})
 }

@@ -67,7 +67,7 @@ func (b *binder) tableCall(r *relation, name string, n *pg.Node, definitions []*
 	if e == nil {
 		e = b.known(b.expr(n, s))
 	}
-	switch isRecord := e.Type == types.Record; {
+	switch isRecord := e.Type.OID == types.Record.OID && (e.Func == nil || len(e.Func.Columns) == 0); {
 	case isRecord && len(definitions) == 0:
 		panic(failAt(e.Pos, pgerr.SyntaxError, `a column definition list is required for functions returning "record"`))
 	case isRecord:
@@ -87,6 +87,9 @@ func (b *binder) tableCall(r *relation, name string, n *pg.Node, definitions []*
 	for _, f := range fields {
 		slot := b.newColumn(r.name, f.Name, f.Type, f.Mod)
 		r.addColumn(f.Name, slot)
+		if buildsFromJSON(e) && hasDomain(f.Type) {
+			r.node = filtered(r.node, expr.New(expr.Validate, types.Bool, expr.NewBool(true), b.revalidated(b.ref(slot))))
+		}
 		call.Columns = append(call.Columns, slot)
 	}
 	return call

@@ -23,7 +23,8 @@ type cte struct {
 
 	// While its recursive term is being bound, references read the last round.
 	round expr.Slot
-	reads int
+	last  *plan.WorkScan
+	trail int // how many of the columns SEARCH and CYCLE added
 
 	plan *plan.CTE
 }
@@ -57,10 +58,7 @@ func (b *binder) bindCTE(c *cte) {
 	}
 	c.started = true
 	def, sel := c.def, c.def.Ctequery.GetSelectStmt()
-	switch {
-	case def.SearchClause != nil, def.CycleClause != nil:
-		panic(unsupported(def.Location, "SEARCH or CYCLE in WITH"))
-	case sel == nil && !c.top:
+	if sel == nil && !c.top {
 		panic(failAt(def.Location, pgerr.FeatureNotSupported, "WITH clause containing a data-modifying statement must be at the top level"))
 	}
 	var q *query
@@ -68,6 +66,9 @@ func (b *binder) bindCTE(c *cte) {
 		q = b.recursiveUnion(c, sel)
 	} else {
 		q = b.statement(def.Ctequery, c.scope)
+	}
+	if (def.SearchClause != nil || def.CycleClause != nil) && c.last == nil {
+		panic(failAt(def.Location, pgerr.SyntaxError, "WITH query is not recursive"))
 	}
 	node, slots := b.project(q)
 	c.setColumns(q, b.refs(slots))
@@ -99,16 +100,21 @@ func (c *cte) setColumns(q *query, exprs []*expr.Expr) {
 func (b *binder) recursiveUnion(c *cte, n *pg.SelectStmt) *query {
 	s := b.with(n.WithClause, c.scope).enter()
 	first := b.query(n.Larg, s)
-	c.setColumns(first, mapSlice(first.exprs(), func(e *expr.Expr) *expr.Expr {
+	declared := func(e *expr.Expr) *expr.Expr {
 		if e.Type == types.Unknown {
 			return expr.NewConst(types.Text, types.Null)
 		}
 		return e
-	}))
+	}
+	width := len(first.columns)
+	c.setColumns(first, mapSlice(first.exprs(), declared))
+	b.addTrail(c, first, nil)
+	c.setColumns(first, mapSlice(first.exprs(), declared))
+	c.trail = len(first.columns) - width
 	c.round = b.newColumn("", "round", types.Int8, types.NoMod)
 	next := b.query(n.Rarg, s)
 	round := c.round
-	if c.round = 0; c.reads == 0 {
+	if c.round = 0; c.last == nil {
 		return b.finishCompound(n, b.combineQueries(n, first, next), s, "UNION/INTERSECT/EXCEPT")
 	}
 	if len(n.SortClause) > 0 || n.LimitCount != nil || n.LimitOffset != nil || len(n.LockingClause) > 0 {
@@ -119,13 +125,19 @@ func (b *binder) recursiveUnion(c *cte, n *pg.SelectStmt) *query {
 			panic(failAt(agg.Calls[0].Call.Pos, pgerr.InvalidRecursion, "aggregate functions are not allowed in a recursive query's recursive term"))
 		}
 	})
+	if trail := c.last.Columns[width:]; len(trail) > 0 {
+		if !expr.SlotsOf(trail...).Within(plan.Output(next.node)) {
+			panic(unsupported(c.def.Location, "SEARCH or CYCLE over a recursive term that groups or combines rows"))
+		}
+		b.addTrail(c, next, b.refs(trail))
+	}
 	node := &plan.Recursive{Branches: b.branches("UNION", first, next), Distinct: !n.All, Round: round}
 	q := &query{node: node, command: "SELECT"}
 	for i, e := range node.Branches[0].Columns {
-		declared := c.columns[i].expr
-		if e.Type.OID != declared.Type.OID || declared.Mod != types.NoMod && node.Branches[1].Columns[i].Mod != declared.Mod {
+		want := c.columns[i].expr
+		if e.Type.OID != want.Type.OID || want.Mod != types.NoMod && node.Branches[1].Columns[i].Mod != want.Mod {
 			panic(failAt(e.Pos, pgerr.DatatypeMismatch, `recursive query "%s" column %d has type %s in non-recursive term but type %s overall`,
-				c.def.Ctename, i+1, declared.Type.Format(declared.Mod), b.typeName(e.Type)).
+				c.def.Ctename, i+1, want.Type.Format(want.Mod), b.typeName(e.Type)).
 				hint("Cast the output of the non-recursive term to the correct type."))
 		}
 		if node.Distinct {
@@ -158,11 +170,11 @@ func (b *binder) cteRelation(n *pg.RangeVar, s *scope) *relation {
 		panic(failAt(n.Location, pgerr.InvalidRecursion, `recursive reference to query "%s" must not appear within its non-recursive term`, n.Relname))
 	case c.round == 0:
 		panic(failAt(c.def.Location, pgerr.InvalidRecursion, `recursive query "%s" does not have the form non-recursive-term UNION [ALL] recursive-term`, n.Relname))
-	case c.reads > 0:
+	case c.last != nil:
 		panic(failAt(n.Location, pgerr.InvalidRecursion, `recursive reference to query "%s" must not appear more than once`, n.Relname))
 	default:
-		c.reads++
-		r.node = &plan.WorkScan{Name: n.Relname, Round: c.round, Columns: r.slots()}
+		c.last = &plan.WorkScan{Name: n.Relname, Round: c.round, Columns: r.slots()}
+		r.node, r.columns = c.last, r.columns[:len(r.columns)-c.trail]
 	}
 	return r
 }

@@ -76,7 +76,7 @@ func (m *machine) setCall(call plan.SetCall, emit fn.Emit) step {
 }
 
 // reshaped adapts the rows of a function with a composite result. One that returns
-// a set gives their fields, any other one value, and the plan may want either.
+// a set gives their fields (nil for NULL), any other one value, and the plan may want either.
 func reshaped(call plan.SetCall, emit fn.Emit) fn.Emit {
 	t := call.Expr.Type.Underlying()
 	if t.Kind != types.KindComposite {
@@ -86,6 +86,10 @@ func reshaped(call plan.SetCall, emit fn.Emit) fn.Emit {
 	whole := call.Expr.Op != expr.Call || call.Expr.Func.Set == nil || call.Expr.Type.Kind == types.KindDomain
 	return func(row []types.Value) error {
 		switch {
+		case row == nil && call.Expand:
+			return emit(nulls)
+		case row == nil:
+			return emit(append(one[:0], types.Null))
 		case whole != call.Expand:
 			return emit(row)
 		case !whole:

@@ -107,6 +107,8 @@ func (m *machine) operator(node plan.Node, needed expr.Slots, next step) step {
 		return m.recursive(n, next)
 	case *plan.Lock:
 		return m.lock(n, needed, next)
+	case *plan.Merge:
+		return m.merge(n, next)
 	case *plan.Modify:
 		return m.modify(n, needed, next)
 	}

@@ -1,8 +1,6 @@
 package exec
 
 import (
-	"cmp"
-
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -30,9 +28,18 @@ type modifier struct {
 	arbiters []schema.OID
 }
 
-func (m *machine) modify(n *plan.Modify, needed expr.Slots, next step) step {
+func (m *machine) newModifier(n *plan.Modify, next step) *modifier {
 	d := &modifier{m: m, node: n, next: next, layout: m.layout(n.Columns), old: make([]types.Value, len(n.Columns))}
-	d.own, d.recheck = d.newWriter(n.Event, n.Write), m.newRecheck(n.Recheck)
+	d.own, d.recheck, d.change = d.newWriter(n.Event, n.Write), m.newRecheck(n.Recheck), d.delete
+	if n.Event == schema.Update {
+		d.change = func() error { return d.update(d.own) }
+	}
+	m.cleanups = append(m.cleanups, func() { d.table = nil })
+	return d
+}
+
+func (m *machine) modify(n *plan.Modify, needed expr.Slots, next step) step {
+	d := m.newModifier(n, next)
 	writers := []*writer{d.own}
 	if c := n.OnConflict; c != nil {
 		for _, index := range c.Arbiters {
@@ -43,34 +50,22 @@ func (m *machine) modify(n *plan.Modify, needed expr.Slots, next step) step {
 			writers = append(writers, d.upsert)
 		}
 	}
-	each := d.insert
-	if needed = needed.Union(n.Parts().Uses()).Union(expr.SlotsOf(n.RowID)); n.Event != schema.Insert {
-		each, d.change = d.lockAndChange, d.delete
-		if n.Event == schema.Update {
-			d.change = func() error { return d.update(d.own) }
-		}
-		if n.Table.Storage == 0 {
-			needed = needed.Union(expr.SlotsOf(n.Columns...))
-		}
+	needed = needed.Union(n.Parts().Uses()).Union(expr.SlotsOf(n.RowID))
+	if n.Table.Storage == 0 {
+		needed = needed.Union(expr.SlotsOf(n.Columns...))
+	}
+	each := d.lockAndChange
+	if n.Event == schema.Insert {
+		each = d.insert
 	}
 	input := m.compile(n.Input, needed, each)
 	return func() (err error) {
 		if n.Table.Storage != 0 {
-			d.table, err = m.ctx.Tx.Table(n.Table.ID)
-		}
-		for _, w := range writers {
-			if err == nil {
-				err = w.begin()
+			if d.table, err = m.ctx.Tx.Table(n.Table.ID); err != nil {
+				return err
 			}
 		}
-		if err == nil {
-			err = input()
-		}
-		for i := len(writers) - 1; i >= 0; i-- {
-			err = writers[i].end(err)
-		}
-		d.table = nil
-		return err
+		return watched(writers, input)
 	}
 }
 
@@ -182,7 +177,7 @@ func (d *modifier) delete() error {
 	if d.table == nil {
 		return d.next()
 	}
-	if err := cmp.Or(d.own.view(), d.table.Delete(d.m.ctx.Snapshot, d.rowID())); err != nil {
+	if err := d.table.Delete(d.m.ctx.Snapshot, d.rowID()); err != nil {
 		return err
 	}
 	return d.own.written(d.rowID(), d.old)

@@ -64,7 +64,7 @@ func CompileKey(env *planner.Env, calls *fn.Env, index *schema.Index) (storage.K
 	return func(row storage.Row, keys []types.Value) (bool, error) {
 		decoder.Decode(row, c.m.slots)
 		for _, code := range predicate {
-			if v, err := code.Eval(); !v.Bool() {
+			if v, err := code.Eval(); err != nil || !v.Bool() {
 				return false, err
 			}
 		}

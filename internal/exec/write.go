@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/memdb/memdb/planner/plan"
@@ -14,9 +15,8 @@ import (
 // A writer builds and checks the rows of one kind of change, and tells its watcher.
 type writer struct {
 	*modifier
-	event   schema.Event
-	write   *plan.Write
-	watcher Watcher
+	*watch
+	write *plan.Write
 
 	prepare, generate, view step
 	values                  []columnCode
@@ -27,6 +27,13 @@ type writer struct {
 	packed storage.Row
 }
 
+// A watch is one kind of change to a table, and who follows it in this run.
+type watch struct {
+	event    schema.Event
+	assigned []int
+	watcher  Watcher
+}
+
 type columnCode struct {
 	position int
 	expr.Code
@@ -34,11 +41,16 @@ type columnCode struct {
 
 func (d *modifier) newWriter(event schema.Event, write *plan.Write) *writer {
 	m := d.m
-	w := &writer{modifier: d, event: event, write: write, view: m.assigner(d.node.View)}
+	w := &writer{modifier: d, watch: &watch{event: event}, write: write, view: m.assigner(d.node.View)}
+	m.cleanups = append(m.cleanups, func() {
+		if w.watcher = nil; cap(w.packed) > reserveBytes {
+			w.packed = nil
+		}
+	})
 	if write == nil {
-		w.write = &plan.Write{}
 		return w
 	}
+	w.assigned = write.Assigned
 	w.prepare, w.generate, w.row = m.assigner(write.Prepare), m.assigner(write.Generated), make([]types.Value, len(write.Values))
 	for i, e := range write.Values {
 		if e != nil {
@@ -56,20 +68,21 @@ func (d *modifier) newWriter(event schema.Event, write *plan.Write) *writer {
 	return w
 }
 
-func (w *writer) begin() (err error) {
-	if w.watcher, err = w.m.ctx.Host.Watch(w.node.Table, w.event, w.write.Assigned); w.watcher == nil {
-		return err
+// watched runs a statement's input between the calls that tell the writers' watchers of it.
+func watched(writers []*writer, input step) (err error) {
+	for _, w := range writers {
+		if w.watcher, err = w.m.ctx.Host.Watch(w.node.Table, w.event, w.assigned); w.watcher != nil && err == nil {
+			err = w.watcher.BeforeStatement()
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return w.watcher.BeforeStatement()
-}
-
-// end is given the statement's outcome so far.
-func (w *writer) end(err error) error {
-	if w.watcher != nil && err == nil {
-		err = w.watcher.AfterStatement()
-	}
-	if w.watcher = nil; cap(w.packed) > reserveBytes {
-		w.packed = nil
+	err = input()
+	for _, w := range slices.Backward(writers) {
+		if w.watcher != nil && err == nil {
+			err = w.watcher.AfterStatement()
+		}
 	}
 	return err
 }

@@ -1,7 +1,9 @@
 package optimize
 
 import (
+	"math"
 	"slices"
+	"time"
 
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
@@ -117,14 +119,42 @@ func (m matcher) comparison(op *fn.Func, key, value *expr.Expr, mirror bool) mat
 		return match{Bound: &plan.Bound{Kind: plan.BoundPrefix, Values: []*expr.Expr{value}}}
 	case op.Comparison != fn.NotComparison:
 		return exactly(plan.BoundCompare, test, value)
-	case key.Type == types.TimestampTZ, key.Type == types.Date && value.Type == types.Timestamp, value.Type == types.Date:
-		// A timestamp key against a timestamptz is left out: around a change of
-		// the clocks, converting the one does not keep the order of the other.
+	case value.Type == types.TimestampTZ:
+		return m.aroundLocalTime(test, key.Type, value)
+	default:
 		if cast, ok := m.Funcs.FindCast(value.Type, key.Type, fn.Assignment); ok && cast.Func != nil {
 			return match{Bound: &plan.Bound{Op: test, Values: []*expr.Expr{value}, Round: cast.Func}}
 		}
 	}
 	return match{}
+}
+
+// clockSlack is more than any change of a zone's clocks. Around such a change,
+// local times are not in the order of the instants that they stand for.
+const clockSlack = 25 * time.Hour
+
+// aroundLocalTime bounds a date or timestamp key that is compared with a timestamptz.
+func (m matcher) aroundLocalTime(test fn.Comparison, key *types.Type, value *expr.Expr) match {
+	round, _ := m.Funcs.FindCast(types.TimestampTZ, key, fn.Assignment)
+	shifted := func(op fn.Comparison, by time.Duration) *plan.Bound {
+		shift := fn.Unary("with_slack", value.Type, value.Type, func(v types.Value) (types.Value, error) {
+			if n := v.Int(); n != math.MinInt64 && n != math.MaxInt64 { // not an infinity
+				v = types.NewInt(n + by.Microseconds())
+			}
+			return v, nil
+		})
+		call := expr.New(expr.Call, value.Type, value)
+		call.Func = &shift
+		return &plan.Bound{Op: op, Values: []*expr.Expr{call}, Round: round.Func}
+	}
+	bound := &plan.Bound{Kind: plan.BoundAll}
+	if !test.Holds(-1) {
+		bound.Parts = append(bound.Parts, shifted(fn.Ge, -clockSlack))
+	}
+	if !test.Holds(1) {
+		bound.Parts = append(bound.Parts, shifted(fn.Le, clockSlack))
+	}
+	return match{Bound: bound}
 }
 
 func comparisonNamed(symbol string) fn.Comparison {

@@ -152,6 +152,10 @@ func (o *optimizer) barrier(node plan.Node, limit float64) plan.Node {
 		c := *n
 		c.Input = o.best(n.Input)
 		return after(&c, c.Input, writeCost)
+	case *plan.Merge:
+		c := *n
+		c.Input = o.best(n.Input)
+		return after(&c, c.Input, writeCost)
 	case *plan.Window:
 		c := *n
 		c.Input = o.best(n.Input)

@@ -158,6 +158,8 @@ func (d *describer) fill(out *Description) {
 		out.Title = [...]string{"Append", "Intersect", "Except"}[n.Kind]
 	case *Modify:
 		out.Title = map[schema.Event]string{schema.Insert: "Insert", schema.Update: "Update", schema.Delete: "Delete"}[n.Event] + " on " + n.Table.Name
+	case *Merge:
+		out.Title = "Merge on " + n.Table.Name
 	case *Feed:
 		out.Title = "Values Scan"
 	case *Limit:

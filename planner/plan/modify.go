@@ -141,3 +141,31 @@ func (n *Modify) Parts() Parts {
 	}
 	return p.writing(n.Write).replaying(n.Recheck).computing(n.View)
 }
+
+// A Merge takes the first action that applies to each row of its input, in
+// which the target's RowID is NULL if the source row matched nothing.
+type Merge struct {
+	Estimate
+	Target
+	Input   Node
+	Actions []MergeAction
+	Recheck Steps // whether a row still matches
+}
+
+// A MergeAction is a WHEN clause.
+type MergeAction struct {
+	Matched bool
+	Cond    *expr.Expr
+	Change  *Modify // has no input; nil for DO NOTHING
+}
+
+// Parts implements [Node].
+func (n *Merge) Parts() Parts {
+	p := Parts{Inputs: []Node{n.Input}, Reads: []expr.Slot{n.RowID}}
+	for i, action := range n.Actions {
+		if p.Exprs = append(p.Exprs, &n.Actions[i].Cond); action.Change != nil {
+			p = p.writing(action.Change.Write)
+		}
+	}
+	return p.replaying(n.Recheck)
+}

@@ -102,7 +102,7 @@ func Volatile(n Node) bool {
 	volatile := false
 	Walk(n, func(n Node, parts Parts) {
 		switch n.(type) {
-		case *Modify, *Lock:
+		case *Modify, *Merge, *Lock:
 			volatile = true
 		}
 		volatile = volatile || slices.ContainsFunc(parts.Exprs, func(e **expr.Expr) bool { return (*e).Volatile() })

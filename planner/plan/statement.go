@@ -10,9 +10,9 @@ import (
 	"github.com/memdb/memdb/sql/types"
 )
 
-// A Statement is the plan of one SELECT, INSERT, UPDATE or DELETE.
+// A Statement is the plan of one SELECT, INSERT, UPDATE, DELETE or MERGE.
 type Statement struct {
-	Command     string // SELECT, INSERT, UPDATE or DELETE
+	Command     string // SELECT, INSERT, UPDATE, DELETE or MERGE
 	Columns     []Column
 	ReturnsRows bool
 	Params      []*types.Type

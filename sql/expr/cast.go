@@ -56,6 +56,16 @@ func (c *Compiler) constrain(e *Expr) evaluator {
 	}
 }
 
+func (c *Compiler) validate(e *Expr) evaluator {
+	arg := c.Compile(e.Args[0])
+	value, checks := c.bind(DomainValue, e.Args[1:])
+	ignored := make([]types.Value, len(checks))
+	return strict(arg, func(v types.Value) (types.Value, error) {
+		*value = v
+		return v, EvalAll(ignored, checks)
+	})
+}
+
 func domainViolation(domain *types.Type, constraint string) error {
 	err := pgerr.New(pgerr.NotNullViolation, "domain %s does not allow null values", domain.SQLName)
 	if constraint != "" {

@@ -116,6 +116,8 @@ func (c *Compiler) operation(e *Expr) evaluator {
 		return c.mapArray(e)
 	case Constrain:
 		return c.constrain(e)
+	case Validate:
+		return c.validate(e)
 	case And, Or:
 		return c.connective(e)
 	case Not:

@@ -28,6 +28,7 @@ const (
 	Fit       // Args[0] under the modifier Mod
 	MapArray  // Args[1] for each element of Args[0], which it sees as ArrayElement
 	Constrain // Args[0] as a domain; the other Args are Checks on DomainValue
+	Validate  // Args[0], once the other Args, which see it as DomainValue unless it is NULL, have not failed
 	Check     // fails, naming constraint Name, if Args[0] is false; NOT NULL has no Name
 
 	And

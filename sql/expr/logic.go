@@ -8,6 +8,7 @@ import (
 )
 
 // A Predicate reports whether a condition is true, as opposed to false or NULL.
+// With an error it reports false.
 type Predicate func() (bool, error)
 
 // Predicate compiles a condition. It returns nil for nil, which is always true.
@@ -35,7 +36,7 @@ func (c *Compiler) Predicate(e *Expr) Predicate {
 	code := c.Compile(e)
 	return func() (bool, error) {
 		v, err := code.Eval()
-		return v.Bool(), err
+		return err == nil && v.Bool(), err
 	}
 }
 

@@ -107,6 +107,8 @@ func (p *Printer) text(e *Expr) string {
 		return p.Column(e.Slot)
 	case Param:
 		return fmt.Sprintf("$%d", e.Index+1)
+	case Validate:
+		return p.text(e.Args[0])
 	case Operand:
 		return "VALUE"
 	case Call:
