@@ -137,6 +137,12 @@ func recogniseAlter(stmt *pg.Node) command {
 		return command{grantTag(n.GrantRoleStmt.IsGrant) + " ROLE", (*runner).noPrivileges}
 	case *pg.Node_AlterDefaultPrivilegesStmt:
 		return command{"ALTER DEFAULT PRIVILEGES", (*runner).noPrivileges}
+	case *pg.Node_CreateRoleStmt:
+		return bind("CREATE ROLE", (*runner).noRoles, n.CreateRoleStmt.Options)
+	case *pg.Node_AlterRoleStmt:
+		return bind("ALTER ROLE", (*runner).noRoles, n.AlterRoleStmt.Options)
+	case *pg.Node_DropRoleStmt:
+		return command{"DROP ROLE", (*runner).noPrivileges}
 	case *pg.Node_ReassignOwnedStmt:
 		return command{"REASSIGN OWNED", (*runner).noPrivileges}
 	}

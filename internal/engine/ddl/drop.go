@@ -142,11 +142,11 @@ func (d *demolition) visit(part, cause schema.Part) error {
 	if _, seen := d.cause[part]; seen {
 		return nil
 	}
-	d.cause[part] = cause
-	d.order = append(d.order, part)
-	if err := d.lockPart(part); err != nil {
+	if err := d.lockPart(part); err != nil || d.catalog().Object(part.Object) == nil {
 		return err
 	}
+	d.cause[part] = cause
+	d.order = append(d.order, part)
 	for _, id := range referredAs(d.catalog().Object(part.Object), part) {
 		for _, dependent := range d.catalog().Dependents(id) {
 			links, err := d.linksTo(dependent, id, part)
@@ -167,6 +167,9 @@ func (d *demolition) visit(part, cause schema.Part) error {
 // lockPart locks a part's object, and the parents of the foreign keys that go with it.
 func (d *demolition) lockPart(part schema.Part) error {
 	o := d.catalog().Object(part.Object)
+	if o == nil {
+		return nil
+	}
 	if err := d.lockObject(o, txn.AccessExclusive); err != nil {
 		return err
 	}

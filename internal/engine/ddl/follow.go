@@ -15,7 +15,7 @@ func (r *runner) putRenamed(renamed ...schema.Object) error {
 		return err
 	}
 	f := follower{env: r.host.PlannerEnv()}
-	f.after = f.env.Catalog.With(renamed...)
+	f.env.Values, f.path, f.after = new(*f.env.Values), f.env.Path, f.env.Catalog.With(renamed...)
 	var objects []schema.Object
 	for _, id := range affected {
 		if o := f.after.Object(id); o != nil {
@@ -55,6 +55,7 @@ func (r *runner) lockMentions(renamed []schema.Object) ([]schema.OID, error) {
 // A follower carries stored SQL from one catalog's names to another's. It keeps its first error.
 type follower struct {
 	env   *planner.Env
+	path  schema.Path // the connection's own
 	after *schema.Catalog
 	err   error
 }
@@ -68,6 +69,8 @@ func (f *follower) expr(sql *schema.SQL, site planner.ExprSite) {
 // follow returns a copy of an object of the later catalog, with its SQL rewritten.
 func (f *follower) follow(o schema.Object) schema.Object {
 	before := f.env.Catalog
+	f.env.Path = before.PathFor(f.path, o)
+	f.env.Values.Names = schema.Names{Catalog: before, Path: f.env.Path, Funcs: f.env.Funcs}
 	o = withHeader(o, func(*schema.Meta) {})
 	switch o := o.(type) {
 	case *schema.Table:

@@ -3,6 +3,7 @@ package ddl
 import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/txn"
 )
 
@@ -19,6 +20,16 @@ func grantTag(grant bool) string {
 func (r *runner) noPrivileges() error {
 	r.notice("memdb has no privileges to enforce, so this statement changes nothing")
 	return nil
+}
+
+// noRoles accepts a role as something to grant to. A password would promise a protection that it does not give.
+func (r *runner) noRoles(options []*pg.Node) error {
+	for _, n := range options {
+		if d := n.GetDefElem(); d.Defname == "password" {
+			return pgerr.Unsupported("a password for a role").At(d.Location)
+		}
+	}
+	return r.noPrivileges()
 }
 
 func (r *runner) user() string {

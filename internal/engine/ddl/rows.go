@@ -27,14 +27,46 @@ func (r *runner) hasRows(t *schema.Table) bool {
 // A rowSource emits rows that have a value for every column of a table.
 type rowSource func(emit func(row []types.Value) error) error
 
-// replaceRows puts a private copy of a table in the catalog with new storage, which
-// holds the rows of source, or none if it is nil. The source reads the old table,
-// so its rows are kept aside first. The indexes are bulk-built last.
-func (r *runner) replaceRows(t *schema.Table, indexes []*schema.Index, source rowSource) error {
-	rows, err := r.pack(t, source)
-	if err != nil {
-		return err
+// A packedSource emits rows in their stored form. Each is valid until the next.
+type packedSource func(emit func(storage.Row) error) error
+
+// pack packs rows for a table as t describes it.
+func (r *runner) pack(t *schema.Table, source rowSource) packedSource {
+	columns := make([]*types.Type, len(t.Columns))
+	for i, c := range t.Live() {
+		columns[i] = r.catalog().Type(c.Type.OID)
 	}
+	layout := storage.NewLayout(columns)
+	return func(emit func(storage.Row) error) error {
+		var packed storage.Row
+		return source(func(row []types.Value) error {
+			packed = layout.Pack(packed, row)
+			return emit(packed)
+		})
+	}
+}
+
+// setAside runs a source now, and returns one that repeats its rows once.
+func (r *runner) setAside(source packedSource) (packedSource, error) {
+	var rows []storage.Row
+	err := source(func(row storage.Row) error {
+		rows = append(rows, slices.Clone(row))
+		return nil
+	})
+	return func(emit func(storage.Row) error) error {
+		for i, row := range rows {
+			if err := cmp.Or(emit(row), r.tx.Interrupted()); err != nil {
+				return err
+			}
+			rows[i] = nil
+		}
+		return nil
+	}, err
+}
+
+// replaceRows puts a private copy of a table in the catalog with new storage, which
+// then takes the rows of source, if there is one. The indexes are bulk-built last.
+func (r *runner) replaceRows(t *schema.Table, indexes []*schema.Index, source packedSource) error {
 	var ids []schema.OID
 	for _, ix := range r.catalog().Indexes(t.ID) {
 		ids = append(ids, ix.ID)
@@ -44,8 +76,10 @@ func (r *runner) replaceRows(t *schema.Table, indexes []*schema.Index, source ro
 	if err := r.put(t); err != nil {
 		return err
 	}
-	if err := r.load(t.ID, rows); err != nil {
-		return err
+	if source != nil {
+		if err := r.load(t.ID, source); err != nil {
+			return err
+		}
 	}
 	for _, ix := range indexes {
 		if err := r.rebuild(ix); err != nil {
@@ -55,45 +89,18 @@ func (r *runner) replaceRows(t *schema.Table, indexes []*schema.Index, source ro
 	return nil
 }
 
-func (r *runner) pack(t *schema.Table, source rowSource) ([]storage.Row, error) {
-	if source == nil {
-		return nil, nil
-	}
-	columns := make([]*types.Type, len(t.Columns))
-	for i, c := range t.Live() {
-		columns[i] = r.catalog().Type(c.Type.OID)
-	}
-	layout := storage.NewLayout(columns)
-	var rows []storage.Row
-	var packed storage.Row
-	err := source(func(row []types.Value) error {
-		packed = layout.Pack(packed, row)
-		rows = append(rows, slices.Clone(packed))
-		return nil
-	})
-	return rows, err
-}
-
-func (r *runner) load(table schema.OID, rows []storage.Row) error {
-	if len(rows) == 0 {
-		return nil
-	}
+// load adds rows to a table, without firing triggers or testing checks.
+func (r *runner) load(table schema.OID, source packedSource) error {
 	heap, err := r.tx.Table(table)
 	if err != nil {
 		return err
 	}
 	snapshot := r.tx.LatestSnapshot()
 	defer r.tx.Release(snapshot)
-	for i, row := range rows {
-		if err := r.tx.Interrupted(); err != nil {
-			return err
-		}
-		if _, err := heap.Insert(snapshot, row); err != nil {
-			return err
-		}
-		rows[i] = nil
-	}
-	return nil
+	return source(func(row storage.Row) error {
+		_, err := heap.Insert(snapshot, row)
+		return err
+	})
 }
 
 // compute evaluates expressions over each row of the editor's table, as the catalog has
@@ -139,7 +146,11 @@ func (e *editor) rewrite(changed map[int]string, indexes []*schema.Index) error 
 			expressions[i] = types.QuoteIdent(c.Name)
 		}
 	}
-	err := e.replaceRows(e.t.Clone(), indexes, e.compute(expressions, e.t.Columns))
+	rows, err := e.setAside(e.pack(e.t, e.compute(expressions, e.t.Columns)))
+	if err != nil {
+		return err
+	}
+	err = e.replaceRows(e.t.Clone(), indexes, rows)
 	e.reload()
 	return err
 }
@@ -169,18 +180,14 @@ func (e *editor) fill(position int, expression string) error {
 }
 
 // exchangeRows is replaceRows by deletes and inserts, which readers need not wait for.
-func (r *runner) exchangeRows(t *schema.Table, source rowSource) error {
-	rows, err := r.pack(t, source)
-	if err != nil {
-		return err
-	}
-	err = r.eachLocked(t.ID, func(heap *storage.Table, snapshot storage.Snapshot, id storage.RowID, _ storage.Row) error {
+func (r *runner) exchangeRows(t *schema.Table, source packedSource) error {
+	err := r.eachLocked(t.ID, func(heap *storage.Table, snapshot storage.Snapshot, id storage.RowID, _ storage.Row) error {
 		return heap.Delete(snapshot, id)
 	})
 	if err != nil {
 		return err
 	}
-	return r.load(t.ID, rows)
+	return r.load(t.ID, source)
 }
 
 // eachLocked locks and visits every row of a table that no other transaction can be writing.

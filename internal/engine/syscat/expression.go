@@ -70,9 +70,23 @@ func (r *reader) format(sql schema.SQL, site planner.ExprSite, pretty bool) stri
 	if sql.Text == "" {
 		return ""
 	}
-	formatted, err := planner.FormatExpr(r.Env, sql, site, pretty)
+	env := r.Env
+	for _, use := range sql.Uses {
+		env = envFor(env, r.Catalog.Holder(use.Object))
+	}
+	formatted, err := planner.FormatExpr(env, sql, site, pretty)
 	r.keep(err)
 	return formatted
+}
+
+// envFor returns a copy of env in which stored SQL that mentions an object can be read.
+func envFor(env *planner.Env, o schema.Object) *planner.Env {
+	own, values := *env, *env.Values
+	own.Path, own.Values = env.Catalog.PathFor(env.Path, o), &values
+	if len(own.Path) > len(env.Path) {
+		values.Names = schema.Names{Catalog: own.Catalog, Path: own.Path, Funcs: own.Funcs}
+	}
+	return &own
 }
 
 func (r *reader) assignment(usage planner.Usage, t *schema.Table, name string, target schema.TypeRef) planner.ExprSite {

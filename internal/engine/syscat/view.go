@@ -37,7 +37,7 @@ func (r *reader) namedQuery(t *schema.Table) (*pg.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, columns, err := planner.DefineView(r.Env, node)
+	_, columns, err := planner.DefineView(envFor(r.Env, t), node)
 	if err != nil {
 		return nil, err
 	}
