@@ -250,22 +250,29 @@ func (e *editor) alter(cmds []*pg.AlterTableCmd, mode txn.Mode) error {
 		passes[a.pass] = append(passes[a.pass], cmd)
 	}
 	for p, list := range passes {
-		if pass(p) == typePass && len(list) > 0 {
-			if err := e.alterTypes(list); err != nil {
-				return err
-			}
-			continue
-		}
-		for _, cmd := range list {
-			if err := actionOf(cmd).run(e, cmd); err != nil {
-				return err
-			}
+		if err := e.runPass(pass(p), list); err != nil {
+			return err
 		}
 	}
 	if mode == txn.AccessShare {
 		return nil // nothing was changed, and the lock would not allow it
 	}
 	return e.save()
+}
+
+func (e *editor) runPass(p pass, cmds []*pg.AlterTableCmd) (err error) {
+	switch {
+	case p == typePass && len(cmds) > 0:
+		return e.alterTypes(cmds)
+	case p == indexPass:
+		err = e.addConstraints(e.pending)
+	case p == constraintPass:
+		err = e.addForeignKeys(e.pending)
+	}
+	for i := 0; err == nil && i < len(cmds); i++ {
+		err = actionOf(cmds[i]).run(e, cmds[i])
+	}
+	return err
 }
 
 // ownIndex returns the OID of one of the table's indexes, or 0 for no name.
@@ -300,5 +307,5 @@ func (e *editor) setUnlogged(unlogged bool) error {
 		}
 	}
 	e.t.Unlogged = unlogged
-	return e.rewrite(nil, c.Indexes(e.t.ID))
+	return e.rewrite(nil, c.Indexes(e.t.ID), "")
 }

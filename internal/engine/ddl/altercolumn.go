@@ -33,15 +33,11 @@ func (e *editor) addColumn(cmd *pg.AlterTableCmd) error {
 	if err := e.populate(position); err != nil {
 		return err
 	}
+	e.pending = append(e.pending, d.constraints...)
 	if required {
-		if err := e.setNotNull(position); err != nil {
-			return err
-		}
+		return e.setNotNull(position)
 	}
-	if err := e.addConstraints(d.constraints); err != nil {
-		return err
-	}
-	return e.addForeignKeys(d.constraints)
+	return nil
 }
 
 func duplicateColumn(t *schema.Table, name string) error {
@@ -53,7 +49,7 @@ func (e *editor) populate(position int) error {
 	c, catalog := e.t.Columns[position], e.catalog()
 	switch {
 	case c.Generated.Text != "":
-		return e.rewrite(map[int]string{position: c.Generated.Text}, catalog.Indexes(e.t.ID))
+		return e.rewrite(map[int]string{position: c.Generated.Text}, catalog.Indexes(e.t.ID), "")
 	case c.Identity != 0:
 		return e.fill(position, e.nextval(catalog.Sequence(c.Sequence)))
 	case c.Default.Text != "":

@@ -176,7 +176,7 @@ func (e *editor) convert(changed map[int]string, rewrite bool) error {
 			required, c.NotNull = append(required, position), false
 		}
 	}
-	if err := e.rewrite(changed, indexes); err != nil {
+	if err := e.rewrite(changed, indexes, ""); err != nil {
 		return err
 	}
 	for _, position := range required {

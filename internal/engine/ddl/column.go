@@ -243,13 +243,18 @@ func unplaced(err error) error {
 func (e *editor) setDefault(position int, expr *pg.Node) error {
 	c := &e.t.Columns[position]
 	c.Default, c.DefaultID = schema.SQL{}, 0
-	site := columnSite(e.catalog(), e.t, position, planner.UseDefault)
-	// On a domain, DEFAULT NULL overrides the domain's default.
-	if expr == nil || expr.GetAConst().GetIsnull() && site.Target.Kind != types.KindDomain && c.Type.Mod == types.NoMod {
+	if expr == nil {
 		return nil
 	}
+	site := columnSite(e.catalog(), e.t, position, planner.UseDefault)
 	defined, err := e.define(expr, site)
-	c.Default, c.DefaultID = defined.SQL, e.newOID()
+	if cast := expr.GetTypeCast(); cast != nil {
+		expr = cast.Arg
+	}
+	// On a domain, DEFAULT NULL overrides the domain's default.
+	if !expr.GetAConst().GetIsnull() || site.Target.Kind == types.KindDomain || c.Type.Mod != types.NoMod {
+		c.Default, c.DefaultID = defined.SQL, e.newOID()
+	}
 	return err
 }
 

@@ -105,6 +105,10 @@ func recognise(stmt *pg.Node) command {
 		return bind("TRUNCATE TABLE", (*runner).truncate, n.TruncateStmt)
 	case *pg.Node_ReindexStmt:
 		return bind("REINDEX", (*runner).reindex, n.ReindexStmt)
+	case *pg.Node_ClusterStmt:
+		return bind("CLUSTER", (*runner).cluster, n.ClusterStmt)
+	case *pg.Node_CreateStatsStmt:
+		return command{"CREATE STATISTICS", (*runner).noStatistics}
 	case *pg.Node_RefreshMatViewStmt:
 		return bind("REFRESH MATERIALIZED VIEW", (*runner).refresh, n.RefreshMatViewStmt)
 	case *pg.Node_CommentStmt:
@@ -125,6 +129,8 @@ func recogniseAlter(stmt *pg.Node) command {
 		return bind("ALTER DOMAIN", (*runner).alterDomain, n.AlterDomainStmt)
 	case *pg.Node_AlterFunctionStmt:
 		return bind("ALTER "+keyword(n.AlterFunctionStmt.Objtype), (*runner).alterFunction, n.AlterFunctionStmt)
+	case *pg.Node_AlterExtensionStmt:
+		return bind("ALTER EXTENSION", (*runner).updateExtension, n.AlterExtensionStmt)
 	case *pg.Node_RenameStmt:
 		return bind("ALTER "+keyword(renamedIn(n.RenameStmt)), (*runner).rename, n.RenameStmt)
 	case *pg.Node_AlterObjectSchemaStmt:

@@ -14,6 +14,9 @@ import (
 )
 
 func (r *runner) drop(s *pg.DropStmt) error {
+	if s.RemoveType == pg.ObjectType_OBJECT_STATISTIC_EXT {
+		return r.noStatistics()
+	}
 	if s.Concurrent {
 		if err := r.outsideBlock("DROP INDEX CONCURRENTLY"); err != nil {
 			return err

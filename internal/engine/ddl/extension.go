@@ -53,3 +53,19 @@ func (r *runner) createExtension(s *pg.CreateExtensionStmt) error {
 	}
 	return nil
 }
+
+// updateExtension has nothing to do, since each extension comes in one version.
+func (r *runner) updateExtension(s *pg.AlterExtensionStmt) error {
+	e, err := r.findExtension(s.Extname)
+	if err == nil {
+		r.notice(`version "%s" of extension "%s" is already installed`, e.Version, e.Name)
+	}
+	return err
+}
+
+func (r *runner) findExtension(name string) (*schema.Extension, error) {
+	if e := r.catalog().ExtensionNamed(name); e != nil {
+		return e, nil
+	}
+	return nil, pgerr.New(pgerr.UndefinedObject, `extension "%s" does not exist`, name)
+}

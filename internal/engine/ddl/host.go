@@ -49,6 +49,9 @@ type Host interface {
 	// FireTruncate runs a table's BEFORE or AFTER TRUNCATE triggers.
 	FireTruncate(t *schema.Table, before bool) error
 
+	// InUse reports whether an open cursor, or the query that called the running function, reads a table.
+	InUse(table schema.OID) bool
+
 	// HasPendingEvents reports whether deferred triggers or constraint checks wait on a table.
 	HasPendingEvents(table schema.OID) bool
 }

@@ -93,11 +93,15 @@ func (e *editor) indexedColumn(name string) (int, error) {
 }
 
 func (e *editor) indexKey(ix *schema.Index, elem *pg.IndexElem) (key schema.IndexKey, err error) {
-	if elem.Expr == nil {
+	expr, collation := elem.Expr, elem.Collation
+	if clause := expr.GetCollateClause(); clause != nil && len(collation) == 0 {
+		expr, collation = clause.Arg, clause.Collname
+	}
+	if expr == nil {
 		key.Column, err = e.indexedColumn(elem.Name)
 	} else {
 		var defined planner.Defined
-		if defined, err = e.define(elem.Expr, planner.ExprSite{Usage: planner.UseIndex, Table: e.t}); err == nil {
+		if defined, err = e.define(expr, planner.ExprSite{Usage: planner.UseIndex, Table: e.t}); err == nil {
 			key = keyOf(defined)
 		}
 	}
@@ -110,7 +114,7 @@ func (e *editor) indexKey(ix *schema.Index, elem *pg.IndexElem) (key schema.Inde
 	key.Desc = elem.Ordering == pg.SortByDir_SORTBY_DESC
 	key.NullsFirst = elem.NullsOrdering == pg.SortByNulls_SORTBY_NULLS_FIRST || key.Desc && elem.NullsOrdering != pg.SortByNulls_SORTBY_NULLS_LAST
 	t := e.catalog().Type(key.Type)
-	if key.Collation, err = e.collation(elem.Collation, t); err != nil {
+	if key.Collation, err = e.collation(collation, t); err != nil {
 		return key, err
 	}
 	key.Class, err = e.operatorClass(ix, qualify(words(elem.Opclass)).name, t)

@@ -319,13 +319,7 @@ func (r *runner) object(kind pg.ObjectType, name *pg.Node, mode txn.Mode) (schem
 	case pg.ObjectType_OBJECT_SCHEMA:
 		return r.namespace(dotted(name)[0], mode)
 	case pg.ObjectType_OBJECT_EXTENSION:
-		return acquire(r, mode, func() (*schema.Extension, error) {
-			e := r.catalog().ExtensionNamed(dotted(name)[0])
-			if e == nil {
-				return nil, pgerr.New(pgerr.UndefinedObject, `extension "%s" does not exist`, dotted(name)[0])
-			}
-			return e, nil
-		})
+		return acquire(r, mode, func() (*schema.Extension, error) { return r.findExtension(dotted(name)[0]) })
 	}
 	return nil, pgerr.Unsupported("an object of kind %s", keyword(kind))
 }

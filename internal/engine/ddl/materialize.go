@@ -108,6 +108,9 @@ func (r *runner) refresh(s *pg.RefreshMatViewStmt) error {
 	if t = t.Clone(); t.Kind != schema.KindMaterializedView {
 		return pgerr.New(pgerr.FeatureNotSupported, `"%s" is not a materialized view`, t.Name)
 	}
+	if err := r.checkIdle(t, "REFRESH MATERIALIZED VIEW"); err != nil {
+		return err
+	}
 	query, err := parser.ParseOne(t.Query.Text)
 	if err != nil {
 		return err

@@ -120,3 +120,9 @@ func (e *editor) resetParameters(nodes []*pg.Node) error {
 	e.t.CheckOption = settingOf(e.t.With, "check_option")
 	return err
 }
+
+// noStatistics accepts CREATE and DROP STATISTICS, which could only change a plan.
+func (r *runner) noStatistics() error {
+	r.notice("memdb keeps no extended statistics, so this statement changes nothing")
+	return nil
+}

@@ -108,7 +108,7 @@ func (r *runner) load(table schema.OID, source packedSource) error {
 //
 // SQL has no syntax for an assignment cast. It differs from an explicit one only
 // in how a type modifier is applied, so the query leaves that out and Fit does it.
-func (e *editor) compute(expressions []string, columns []schema.Column) rowSource {
+func (e *editor) compute(expressions []string, columns []schema.Column, orderBy string) rowSource {
 	c := e.catalog()
 	list := make([]string, len(expressions))
 	targets := make([]*types.Type, len(expressions))
@@ -116,7 +116,7 @@ func (e *editor) compute(expressions []string, columns []schema.Column) rowSourc
 		targets[i] = c.Type(columns[i].Type.OID)
 		list[i] = fmt.Sprintf("(%s)::%s", text, c.Qualify(targets[i].Namespace, targets[i].Name))
 	}
-	query := fmt.Sprintf("SELECT %s FROM %s", strings.Join(list, ", "), e.sqlName(e.t))
+	query := fmt.Sprintf("SELECT %s FROM %s %s", strings.Join(list, ", "), e.sqlName(e.t), orderBy)
 	fitted := make([]types.Value, len(list))
 	return func(emit func([]types.Value) error) error {
 		return e.query(query, func(row []types.Value) (err error) {
@@ -133,8 +133,8 @@ func (e *editor) compute(expressions []string, columns []schema.Column) rowSourc
 	}
 }
 
-// rewrite recomputes the columns that have an expression, into new storage.
-func (e *editor) rewrite(changed map[int]string, indexes []*schema.Index) error {
+// rewrite recomputes the columns that have an expression, into new storage. The ORDER BY clause may be empty.
+func (e *editor) rewrite(changed map[int]string, indexes []*schema.Index, orderBy string) error {
 	expressions := make([]string, len(e.t.Columns))
 	for i, c := range e.t.Columns {
 		switch text, ok := changed[i]; {
@@ -146,7 +146,7 @@ func (e *editor) rewrite(changed map[int]string, indexes []*schema.Index) error 
 			expressions[i] = types.QuoteIdent(c.Name)
 		}
 	}
-	rows, err := e.setAside(e.pack(e.t, e.compute(expressions, e.t.Columns)))
+	rows, err := e.setAside(e.pack(e.t, e.compute(expressions, e.t.Columns, orderBy)))
 	if err != nil {
 		return err
 	}
@@ -159,7 +159,7 @@ func (e *editor) rewrite(changed map[int]string, indexes []*schema.Index) error 
 // updates the rows where they are, so that older snapshots go on seeing them.
 func (e *editor) fill(position int, expression string) error {
 	var values []types.Value
-	err := e.compute([]string{expression}, e.t.Columns[position:position+1])(func(row []types.Value) error {
+	err := e.compute([]string{expression}, e.t.Columns[position:position+1], "")(func(row []types.Value) error {
 		values = append(values, row[0])
 		return nil
 	})

@@ -17,6 +17,9 @@ type editor struct {
 
 	// fresh says that the statement created the table, so there are no rows to validate.
 	fresh bool
+
+	// pending has the constraints of the columns that ALTER TABLE has added so far.
+	pending []constraint
 }
 
 func (r *runner) edit(t *schema.Table) *editor { return &editor{runner: r, t: t.Clone()} }

@@ -140,8 +140,11 @@ func (r *runner) checkRowTypeUnused(t *schema.Table, excused func(storedColumn) 
 	return pgerr.New(pgerr.FeatureNotSupported, format, t.Name, users[0].table.Name, users[0].name())
 }
 
-// checkIdle refuses to change a table under trigger events that still refer to its rows.
+// checkIdle refuses to change a table under the connection's own queries, or under trigger events that still refer to its rows.
 func (r *runner) checkIdle(t *schema.Table, verb string) error {
+	if r.host.InUse(t.ID) {
+		return pgerr.New(pgerr.ObjectInUse, `cannot %s "%s" because it is being used by active queries in this session`, verb, t.Name)
+	}
 	if r.host.HasPendingEvents(t.ID) {
 		return pgerr.New(pgerr.ObjectInUse, `cannot %s "%s" because it has pending trigger events`, verb, t.Name)
 	}

@@ -145,5 +145,8 @@ func (e *editor) finishView(s *pg.ViewStmt) error {
 	if err := e.setParameters(s.Options); err != nil {
 		return err
 	}
+	if e.t.CheckOption != "" && !planner.Updatable(e.host.PlannerEnv(), e.t) {
+		return pgerr.New(pgerr.FeatureNotSupported, "WITH CHECK OPTION is supported only on automatically updatable views")
+	}
 	return e.save()
 }

@@ -81,10 +81,7 @@ func cursorRows(s *scan) {
 
 // tableActivityRow leaves NULL the counters that memdb does not keep.
 func tableActivityRow(s *scan, t *schema.Table) {
-	if t.Storage == 0 {
-		return
-	}
-	if heap, err := s.host.Tx().Table(t.ID); err == nil {
+	if heap := s.heap(t); heap != nil {
 		s.add(row{"relid": integer(t.ID), "schemaname": s.namespaceName(t), "relname": text(t.Name)}, row{"n_live_tup": integer(heap.Rows())})
 	}
 }
@@ -94,6 +91,25 @@ func indexActivityRow(s *scan, ix *schema.Index) {
 		s.add(row{
 			"relid": integer(ix.Table), "indexrelid": integer(ix.ID), "schemaname": s.namespaceName(ix), "relname": text(s.Catalog.Table(ix.Table).Name),
 			"indexrelname": text(ix.Name), "idx_scan": integer(stats.Gets + stats.Scans), "idx_tup_read": integer(stats.Scanned),
+		})
+	}
+}
+
+// statisticsRows shows what the planner knows of each column.
+func statisticsRows(s *scan, t *schema.Table) {
+	heap := s.heap(t)
+	if heap == nil || heap.Rows() == 0 {
+		return
+	}
+	for i, c := range t.Live() {
+		stats := heap.ColumnStats(i)
+		// A count that grows with the table is shown as a negative fraction of it.
+		if share := stats.Distinct / float64(heap.Rows()); share > 0.1 {
+			stats.Distinct = -share
+		}
+		s.add(row{
+			"schemaname": s.namespaceName(t), "tablename": text(t.Name), "attname": text(c.Name), "inherited": no,
+			"null_frac": float4(stats.NullFraction), "n_distinct": float4(stats.Distinct),
 		})
 	}
 }

@@ -31,7 +31,7 @@ func classRow(s *scan, o schema.Object) {
 		r.with(s.tableClass(o))
 	case *schema.Index:
 		unlogged = s.Catalog.Table(o.Table).Unlogged
-		r.with(s.extent(o.Table)).with(row{
+		r.with(s.extent(s.Catalog.Table(o.Table))).with(row{
 			"relkind": integer('i'), "relam": integer(accessMethodOID(o.Using)), "relfilenode": integer(o.ID), "relpages": integer(1),
 			"relnatts": integer(len(o.Keys) + len(o.Include)), "reloptions": settingArray(o.With),
 		})
@@ -52,7 +52,7 @@ func (r *reader) tableClass(t *schema.Table) row {
 		"relhastriggers": boolean(r.hasTriggers(t)), "relispopulated": boolean(!t.Unpopulated), "reloptions": settingArray(t.With),
 	}
 	if t.Storage != 0 {
-		class.with(r.extent(t.ID)).with(row{
+		class.with(r.extent(t)).with(row{
 			"relam": integer(heapMethod), "relfilenode": integer(t.ID), "relreplident": integer(cmp.Or(t.ReplicaIdentity, 'd')),
 		})
 	}
@@ -65,12 +65,12 @@ func (r *reader) hasTriggers(t *schema.Table) bool {
 }
 
 // extent estimates a table's size.
-func (r *reader) extent(table schema.OID) row {
-	heap, err := r.host.Tx().Table(table)
-	if err != nil {
-		return nil // dropped since the scan began
+func (r *reader) extent(t *schema.Table) row {
+	heap := r.heap(t)
+	if heap == nil {
+		return nil
 	}
-	return row{"relpages": integer((heap.Bytes() + pageSize - 1) / pageSize), "reltuples": types.NewFloat(float64(float32(heap.Rows())))}
+	return row{"relpages": integer((heap.Bytes() + pageSize - 1) / pageSize), "reltuples": float4(float64(heap.Rows()))}
 }
 
 // systemColumns are numbered down from -1.

@@ -99,8 +99,8 @@ func (r *reader) procColumns(f *schema.Function) row {
 	}
 	return row{
 		"oid": integer(f.ID), "proname": text(f.Name), "pronamespace": integer(f.Namespace), "proowner": owner,
-		"prolang": integer(languageOIDs[f.Language]), "procost": types.NewFloat(cmp.Or(f.Cost, 100)),
-		"prorows": types.NewFloat(choose(f.ReturnsSet, cmp.Or(f.Rows, 1000), 0)), "provariadic": integer(variadic),
+		"prolang": integer(languageOIDs[f.Language]), "procost": float4(cmp.Or(f.Cost, 100)),
+		"prorows": float4(choose(f.ReturnsSet, cmp.Or(f.Rows, 1000), 0)), "provariadic": integer(variadic),
 		"prokind": integer(choose(f.Procedure, 'p', 'f')), "prosecdef": boolean(f.SecurityDefiner), "proleakproof": boolean(f.Leakproof),
 		"proisstrict": boolean(f.Strict), "proretset": boolean(f.ReturnsSet), "provolatile": integer(f.Volatility), "proparallel": integer(f.Parallel),
 		"pronargs": integer(len(f.Inputs())), "pronargdefaults": integer(defaults), "prorettype": integer(f.Result),

@@ -5,6 +5,7 @@ import (
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
+	"github.com/memdb/memdb/storage"
 )
 
 // registerSizes adds the size functions, which report bytes of memory.
@@ -43,16 +44,24 @@ func registerSizes(registry *fn.Registry) {
 	)
 }
 
+// heap returns a table's rows, or nil if it stores none or has just been dropped.
+func (r *reader) heap(t *schema.Table) *storage.Table {
+	if t.Storage != 0 {
+		if heap, err := r.host.Tx().Table(t.ID); err == nil {
+			return heap
+		}
+	}
+	return nil
+}
+
 func (r *reader) ownSize(o schema.Object) int64 {
 	switch o := o.(type) {
 	case *schema.Index:
 		stats, _ := r.indexStats(o)
 		return stats.Bytes
 	case *schema.Table:
-		if o.Storage != 0 {
-			if heap, err := r.host.Tx().Table(o.ID); err == nil {
-				return heap.Bytes()
-			}
+		if heap := r.heap(o); heap != nil {
+			return heap.Bytes()
 		}
 	}
 	return 0

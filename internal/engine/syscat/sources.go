@@ -58,6 +58,7 @@ func catalogSources() map[string]source {
 		"pg_statio_user_tables": current(tableActivityRow),
 		"pg_stat_all_indexes":   current(indexActivityRow),
 		"pg_stat_user_indexes":  current(indexActivityRow),
+		"pg_stats":              current(statisticsRows),
 		"memdb_indexes":         current(treeRow),
 		"memdb_index_methods":   {live: methodRows},
 	}

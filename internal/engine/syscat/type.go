@@ -132,7 +132,7 @@ func enumRows(s *scan, e *schema.Enum) {
 	for _, label := range e.Labels {
 		s.add(row{
 			"oid": integer(firstLabelOID + len(s.rows)), "enumtypid": integer(e.ID), "enumlabel": text(label.Name),
-			"enumsortorder": types.NewFloat(float64(float32(float64(label.Rank) / schema.LabelSpacing))),
+			"enumsortorder": float4(float64(label.Rank) / schema.LabelSpacing),
 		})
 	}
 }

@@ -21,6 +21,8 @@ type number interface {
 
 func integer[N number](n N) types.Value { return types.NewInt(int64(n)) }
 
+func float4(f float64) types.Value { return types.NewFloat(float64(float32(f))) }
+
 func boolean(b bool) types.Value { return types.NewBool(b) }
 
 func text(s string) types.Value { return types.NewText(s) }

@@ -39,7 +39,7 @@ func (r *reader) namedQuery(t *schema.Table) (*pg.Node, error) {
 	}
 	_, columns, err := planner.DefineView(envFor(r.Env, t), node)
 	if err != nil {
-		return nil, err
+		return parser.ParseOne(t.Query.Text) // a view may have come to refer to itself
 	}
 	sameNames := slices.EqualFunc(columns, t.Columns, func(a plan.Column, b schema.Column) bool { return a.Name == b.Name })
 	s := node.GetSelectStmt()
@@ -151,21 +151,7 @@ func layOut(query string) string {
 	return out.String()
 }
 
-// writable reports whether statements can change a relation's rows without a trigger's help.
-func (r *reader) writable(t *schema.Table) bool {
-	if t.Kind != schema.KindView || t.System {
-		return t.Kind == schema.KindTable
-	}
-	bare := t.Clone()
-	bare.Triggers = nil
-	env := *r.Env
-	env.Catalog = env.Catalog.With(bare)
-	stmt, err := parser.ParseOne("DELETE FROM " + r.Catalog.Qualify(t.Namespace, t.Name))
-	if err == nil {
-		_, err = planner.Plan(&env, stmt, planner.Input{})
-	}
-	return err == nil
-}
+func (r *reader) writable(t *schema.Table) bool { return planner.Updatable(r.Env, t) }
 
 func hasInsteadOf(t *schema.Table, event schema.Event) bool {
 	return slices.ContainsFunc(t.Triggers, func(trigger schema.Trigger) bool { return trigger.InsteadOf && trigger.Events&event != 0 })
