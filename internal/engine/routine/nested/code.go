@@ -1,0 +1,63 @@
+package nested
+
+import (
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// Code evaluates an expression that reads only parameters, without a plan or a snapshot.
+type Code struct {
+	Type *types.Type
+
+	expr *expr.Expr
+	env  *fn.Env
+	// Compiled code has scratch space, so a recursive call needs a copy of its own.
+	idle []*linked
+}
+
+// linked is compiled code and the places where it reads its parameters.
+type linked struct {
+	expr.Code
+	inputs []input
+}
+
+type input struct {
+	index int
+	value *types.Value
+}
+
+// NewCode returns the code of e, which has no subquery.
+func NewCode(e *expr.Expr, env *fn.Env) *Code { return &Code{Type: e.Type, expr: e, env: env} }
+
+// Eval computes the expression.
+func (c *Code) Eval(params []types.Value) (types.Value, error) {
+	var l *linked
+	if n := len(c.idle); n > 0 {
+		l, c.idle = c.idle[n-1], c.idle[:n-1]
+	} else {
+		l = new(linked)
+		compiler := expr.NewCompiler(l)
+		compiler.Use(c.env)
+		l.Code = compiler.Compile(c.expr)
+	}
+	for _, in := range l.inputs {
+		*in.value = params[in.index]
+	}
+	v, err := l.Eval()
+	c.idle = append(c.idle, l)
+	return v, err
+}
+
+// Input implements [expr.Linker].
+func (l *linked) Input(e *expr.Expr) *types.Value {
+	if e.Op != expr.Param {
+		return nil
+	}
+	value := new(types.Value)
+	l.inputs = append(l.inputs, input{e.Index, value})
+	return value
+}
+
+// Subquery implements [expr.Linker].
+func (*linked) Subquery(*expr.Expr) expr.Code { panic("nested: a subquery outside a plan") }

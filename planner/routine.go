@@ -1,0 +1,123 @@
+package planner
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// tablelessScope admits only what can be computed from parameters, without a plan.
+func tablelessScope(name string) *scope {
+	return (&scope{}).enter().in(clause{name: name, noSubqueries: true})
+}
+
+// BindValue binds an expression of a function's body. It returns nil for one
+// that needs a plan or is wrong, of which [Plan] has more to say.
+func BindValue(env *Env, n *pg.Node, variables Variables) (e *expr.Expr) {
+	if isStar(n.GetColumnRef().GetFields()) || isStar(n.GetAIndirection().GetIndirection()) {
+		return nil
+	}
+	b := newBinder(env, Input{Variables: variables})
+	_ = attempt(func() { e = b.known(b.settle(b.expr(n, tablelessScope("expressions")))) })
+	return e
+}
+
+// BindConversion returns the expression that converts $1 as PL/pgSQL's
+// assignments do: by an assignment cast or, if there is none, through text.
+func BindConversion(env *Env, from, to *types.Type, mod int32) (e *expr.Expr, err error) {
+	b := newBinder(env, Input{})
+	err = attempt(func() { e = b.force(variable(Variable{Type: from, Mod: types.NoMod}, nowhere), to, mod) })
+	return e, err
+}
+
+func (b *binder) force(e *expr.Expr, to *types.Type, mod int32) *expr.Expr {
+	if converted := b.convert(e, to, mod, fn.Assignment); converted != nil {
+		return converted
+	}
+	return b.convert(b.constrainInside(castNode(expr.ViaText, e, to.Underlying(), fn.Assignment)), to, mod, fn.Assignment)
+}
+
+// BindUpdate returns the expression for $1, whose modifier is mod, with the part
+// that path selects replaced by $2. The subscripts are further parameters.
+func BindUpdate(env *Env, params []*types.Type, mod int32, path []*pg.Node) (e *expr.Expr, err error) {
+	b := newBinder(env, Input{ParamTypes: params})
+	err = attempt(func() {
+		e = b.assign(variable(Variable{Type: params[0], Mod: mod}, nowhere), path, tablelessScope("subscripts"), func(t *types.Type, mod int32) *expr.Expr {
+			return b.force(variable(Variable{Index: 1, Type: params[1], Mod: types.NoMod}, nowhere), t, mod)
+		})
+	})
+	return e, err
+}
+
+// A ProcedureCall is a CALL statement that has been bound.
+type ProcedureCall struct {
+	Procedure *schema.Function
+	Args      []*expr.Expr  // one for each parameter, OUT ones too
+	Outputs   []types.Field // the parameters that are returned
+	Params    []*types.Type // of the statement
+}
+
+// BindCall finds the procedure that a CALL means, and binds its arguments.
+func BindCall(env *Env, n *pg.FuncCall, in Input) (call ProcedureCall, err error) {
+	b := newBinder(env, in)
+	err = attempt(func() {
+		refuseAggregateSyntax(n)
+		args, argNames := b.arguments(n, tablelessScope("CALL argument"))
+		site := fn.Site{Name: strings.Join(names(n.Funcname), "."), Args: typesOf(args), ArgNames: argNames, Variadic: n.FuncVariadic}
+		call.Args = b.applyProcedure(n, site, args, &call.Procedure)
+		for i, p := range call.Procedure.Params {
+			if p.IsOutput() {
+				call.Outputs = append(call.Outputs, fn.Column(p.Name, call.Args[i].Type))
+			}
+		}
+		call.Params = b.paramTypes()
+	})
+	return call, err
+}
+
+func (b *binder) applyProcedure(n *pg.FuncCall, site fn.Site, args []*expr.Expr, chosen **schema.Function) []*expr.Expr {
+	schemaName, name := b.qualifiedName(n.Funcname, n.Location)
+	candidates := b.procedures(schemaName, name)
+	if _, err := fn.Resolve(candidates, site, b.env.Funcs); err != nil {
+		e := *pgerr.From(err)
+		if _, err := fn.Resolve(b.functions(schemaName, name), site, b.env.Funcs); err == nil {
+			panic(failAt(n.Location, pgerr.WrongObjectType, "%s(%s) is not a procedure", site.Name, strings.Join(mapSlice(site.Args, b.typeName), ", ")).
+				hint("To call a function, use SELECT."))
+		}
+		e.Message, e.Hint = strings.Replace(e.Message, "function", "procedure", 1), strings.Replace(e.Hint, "function", "procedure", 1)
+		check(&e, n.Location)
+	}
+	e := b.apply(candidates, site, args, n.Location)
+	*chosen = b.env.Catalog.Function(e.Func.OID)
+	return e.Args
+}
+
+// procedures lists the procedures that a name may mean. A CALL gives an argument for an OUT parameter too.
+func (b *binder) procedures(schemaName, name string) (found []*fn.Func) {
+	for _, ns := range b.env.Catalog.Scope(b.searchPath(schemaName), schemaName) {
+		for _, def := range b.env.Catalog.Functions(ns, name) {
+			if !def.Procedure {
+				continue
+			}
+			inputs := *def
+			inputs.Params = slices.Clone(def.Params)
+			for i, p := range def.Params {
+				if p.IsOutput() {
+					inputs.Params[i].Mode = 'i'
+				}
+			}
+			f := Signature(b.env.Catalog, &inputs)
+			if !slices.ContainsFunc(found, func(g *fn.Func) bool { return slices.Equal(f.Args, g.Args) }) {
+				found = append(found, f)
+			}
+		}
+	}
+	return found
+}
