@@ -1,7 +1,15 @@
 package engine
 
 import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/internal/engine/routine"
+	"github.com/memdb/memdb/internal/engine/routine/nested"
+	"github.com/memdb/memdb/internal/engine/routine/trigger"
 	"github.com/memdb/memdb/internal/exec"
+	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
@@ -10,41 +18,94 @@ import (
 
 // routines is where a session meets functions, triggers and constraints that
 // are checked after a statement or at commit.
-type routines struct{ session *Session }
+type routines struct {
+	*routine.Runtime
+	session *Session
+	unnamed int // cursors that have been given a name
+}
 
 // A routineMark is a position in the queue of such checks.
-type routineMark struct{}
+type routineMark = trigger.Mark
 
-func (r *routines) init(s *Session)             { r.session = s }
-func (r *routines) mark() routineMark           { return routineMark{} }
-func (r *routines) rollbackTo(routineMark)      {}
-func (r *routines) beforeCommit() error         { return nil }
-func (r *routines) endTransaction()             {}
-func (r *routines) beginStatement() routineMark { return routineMark{} }
+func (r *routines) init(s *Session) { r.Runtime, r.session = routine.New(routineHost{host{s}}), s }
+
+func (r *routines) mark() routineMark                 { return r.Mark() }
+func (r *routines) rollbackTo(mark routineMark)       { r.RollbackTo(mark) }
+func (r *routines) beforeCommit() error               { return r.BeforeCommit() }
+func (r *routines) beginStatement() trigger.Statement { return r.Begin() }
+
+func (r *routines) endTransaction() {
+	if r.EndTransaction(); r.session.depth == 0 {
+		r.Reset()
+	}
+}
 
 // endStatement follows every plan that ran to its end, or failed with err.
-func (r *routines) endStatement(_ routineMark, x *execution, err error) error {
-	if err != nil {
-		return err
-	}
-	return r.session.tx.CheckUnique(x.Snapshot, func(ix *schema.Index) bool { return !ix.InitiallyDeferred })
+func (r *routines) endStatement(st trigger.Statement, x *execution, err error) error {
+	return r.End(st, x.Snapshot, err)
 }
 
 // run runs DO, CALL and SET CONSTRAINTS.
-func (r *routines) run(st *statement, _ []types.Value, _ *Output) (Tag, error) {
-	return Tag{}, pgerr.Unsupported("%s", leadingWords(st))
+func (r *routines) run(st *statement, params []types.Value, out *Output) (Tag, error) {
+	s := r.session
+	switch node := st.node.Node.(type) {
+	case *pg.Node_DoStmt:
+		return Tag{Command: "DO"}, r.Do(node.DoStmt, !s.inTransactionBlock())
+	case *pg.Node_CallStmt:
+		return Tag{Command: "CALL"}, r.call(st, params, out)
+	}
+	if !s.inTransactionBlock() {
+		s.notice("WARNING", needsBlock("SET CONSTRAINTS"))
+	}
+	return Tag{Command: "SET CONSTRAINTS"}, r.SetConstraints(st.node.GetConstraintsSetStmt())
 }
 
-func (r *routines) describeCall(*statement) (columns []Column, returnsRows bool, err error) {
-	return nil, false, nil
+func (r *routines) bindCall(st *statement) (planner.ProcedureCall, error) {
+	return planner.BindCall(r.session.plannerEnv(), st.node.GetCallStmt().Funccall,
+		planner.Input{ParamTypes: slices.Clone(st.paramTypes), Variables: st.variables})
 }
 
-func (h host) CheckFunction(*schema.Function) error   { return nil }
-func (h host) FireTruncate(*schema.Table, bool) error { return nil }
-func (h host) HasPendingEvents(schema.OID) bool       { return false }
+func (r *routines) describeCall(st *statement) (columns []Column, returnsRows bool, err error) {
+	call, err := r.bindCall(st)
+	if err == nil {
+		st.paramTypes = call.Params
+	}
+	return nested.Columns(call.Outputs), len(call.Outputs) > 0, err
+}
 
-func (h host) Watch(*schema.Table, schema.Event, []int) (exec.Watcher, error) { return nil, nil }
+func (r *routines) call(st *statement, params []types.Value, out *Output) error {
+	s := r.session
+	call, err := r.bindCall(st)
+	if err != nil {
+		return err
+	}
+	if len(params) < len(call.Params) {
+		return pgerr.New(pgerr.UndefinedParameter, "there is no parameter $%d", len(call.Params))
+	}
+	args := make([]types.Value, len(call.Args))
+	for i, arg := range call.Args {
+		if args[i], err = nested.NewCode(arg, &s.env).Eval(params); err != nil {
+			return err
+		}
+	}
+	row, err := r.Procedure(&call, args, !s.inTransactionBlock())
+	if err != nil || row == nil {
+		return err
+	}
+	if err := out.Columns(nested.Columns(call.Outputs), false); err != nil {
+		return err
+	}
+	return out.Row(row)
+}
 
-func (h host) CallUser(types.OID, *fn.Call, []types.Value, func(row []types.Value) error) error {
-	return pgerr.Unsupported("calling a user-defined function")
+func (h host) CheckFunction(f *schema.Function) error          { return h.routines.Check(f) }
+func (h host) FireTruncate(t *schema.Table, before bool) error { return h.routines.Truncate(t, before) }
+func (h host) HasPendingEvents(table schema.OID) bool          { return h.routines.Pending(table) }
+
+func (h host) Watch(table *schema.Table, event schema.Event, assigned []int) (exec.Watcher, error) {
+	return h.routines.Watch(table, event, assigned), nil
+}
+
+func (h host) CallUser(id types.OID, c *fn.Call, args []types.Value, emit func(row []types.Value) error) error {
+	return h.routines.CallUser(id, c, args, emit)
 }

@@ -55,8 +55,11 @@ func New(host nested.Host) *Runtime {
 	return r
 }
 
+// Reset forgets the running calls, which only a panic leaves behind.
+func (r *Runtime) Reset() { r.interpreter.Reset() }
+
 func (r *Runtime) instance(key instanceKey, args []*types.Type, result *types.Type) (*instance, error) {
-	def := r.conn.Tx().Catalog().Function(key.function)
+	def := r.conn.Catalog().Function(key.function)
 	if def == nil {
 		return nil, pgerr.New(pgerr.UndefinedFunction, "function with OID %d does not exist", key.function)
 	}
@@ -207,7 +210,7 @@ func (r *Runtime) Do(stmt *pg.DoStmt, mayCommit bool) error {
 
 // Check validates the body of a routine that is in the transaction's catalog.
 func (r *Runtime) Check(def *schema.Function) error {
-	declared := planner.Signature(r.conn.Tx().Catalog(), def)
+	declared := planner.Signature(r.conn.Catalog(), def)
 	sig := &nested.Signature{Function: def, Args: declared.Args, Returns: declared.Result}
 	if len(declared.Columns) > 0 && sig.Returns == types.Record {
 		sig.Returns = types.RecordOf(declared.Columns)

@@ -23,6 +23,7 @@ import (
 // Host is the connection that routines run in.
 type Host interface {
 	Tx() *storage.Tx
+	Catalog() *schema.Catalog
 	Calls() *fn.Env
 	PlannerEnv() *planner.Env
 	Scope() Scope

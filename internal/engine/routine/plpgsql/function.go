@@ -76,7 +76,7 @@ func (in *Interpreter) describe(sig *nested.Signature) string {
 
 // parameters declares what a body has without asking.
 func (p *reader) parameters() {
-	fun, catalog := p.fun, p.fun.in.Tx().Catalog()
+	fun, catalog := p.fun, p.fun.in.Catalog()
 	for i, param := range fun.Params {
 		var t *types.Type
 		switch {

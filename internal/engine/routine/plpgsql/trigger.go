@@ -10,8 +10,8 @@ import (
 
 // triggerVariables are what a trigger's function has in place of arguments.
 type triggerVariables struct {
-	old, next, oldTable, newTable                       *variable
-	name, when, level, operation                        *variable
+	old, next, oldTable, newTable                      *variable
+	name, when, level, operation                       *variable
 	tableID, relation, table, schema, count, arguments *variable
 }
 

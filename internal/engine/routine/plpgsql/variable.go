@@ -33,7 +33,7 @@ type variable struct {
 type typeLookup func(env *planner.Env) (*types.Type, int32, error)
 
 func (v *variable) resolve(c *nested.Conn) error {
-	catalog := c.Tx().Catalog()
+	catalog := c.Catalog()
 	if v.lookup == nil || v.catalog == catalog {
 		return nil
 	}

@@ -42,7 +42,7 @@ func (l *link) subject() *subject { return &l.about }
 
 // refresh follows the catalog, and reports whether the key is still there.
 func (l *link) refresh() bool {
-	c := l.conn.Tx().Catalog()
+	c := l.conn.Catalog()
 	if c == l.catalog {
 		return l.key != nil
 	}

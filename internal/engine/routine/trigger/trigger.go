@@ -84,7 +84,7 @@ func (t *trigger) react(e *event) error {
 }
 
 func (t *trigger) dropped() bool {
-	table := t.watcher.queue.conn.Tx().Catalog().Table(t.about.table)
+	table := t.watcher.queue.conn.Catalog().Table(t.about.table)
 	return table == nil || !slices.ContainsFunc(table.Triggers, func(def schema.Trigger) bool { return def.ID == t.def.ID })
 }
 

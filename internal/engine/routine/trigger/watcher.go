@@ -18,10 +18,10 @@ type watchKey struct {
 // A watcher lists what reacts to one kind of change to one table. It serves
 // every statement; one that fires triggers gets a copy with its own state.
 type watcher struct {
-	queue *Queue
-	table *schema.Table
-	event schema.Event
-	row   *types.Type
+	queue  *Queue
+	table  *schema.Table
+	event  schema.Event
+	row    *types.Type
 	schema string
 
 	beforeStatement, beforeRow, afterStatement []*trigger
@@ -52,7 +52,7 @@ func (q *Queue) Watch(table *schema.Table, event schema.Event, assigned []int) e
 }
 
 func (q *Queue) watch(table *schema.Table, event schema.Event, assigned []int) *watcher {
-	if catalog := q.conn.Tx().Catalog(); catalog != q.catalog {
+	if catalog := q.conn.Catalog(); catalog != q.catalog {
 		q.catalog, q.watchers = catalog, map[watchKey]*watcher{}
 	}
 	key := watchKey{table.ID, event}
