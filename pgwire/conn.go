@@ -1,8 +1,11 @@
 package pgwire
 
 import (
+	"container/list"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"os"
 	"runtime/debug"
@@ -20,6 +23,9 @@ import (
 // farewellTimeout is how long a terminated connection may take to say why.
 const farewellTimeout = time.Second
 
+// longAgo is a deadline that has passed.
+var longAgo = time.Unix(1, 0)
+
 var errClientGone = fatal(pgerr.ConnectionFailure, "connection to client lost")
 
 func fatal(code pgerr.Code, format string, args ...any) *pgerr.Error {
@@ -30,15 +36,17 @@ func fatal(code pgerr.Code, format string, args ...any) *pgerr.Error {
 
 // A conn is one client. Its goroutine owns all of it but for the first group of fields.
 type conn struct {
-	server *Server
-	socket net.Conn                       // as accepted
-	shared atomic.Pointer[engine.Session] // session, for other goroutines
-	calls  uint64                         // the session's progress, as the patrol last saw it
+	server  *Server
+	socket  net.Conn                       // as accepted
+	shared  atomic.Pointer[engine.Session] // session, for other goroutines
+	calls   uint64                         // the session's progress, as the patrol last saw it
+	startup *list.Element                  // in server.starting, under server.mu; nil if it had to give way
 
-	session *engine.Session
-	in      reader
-	out     writer
-	arena   parser.Arena // for parameters, which outlive their message
+	encrypted *tls.Conn // over socket, if the client asked for it
+	session   *engine.Session
+	in        reader
+	out       writer
+	arena     parser.Arena // for parameters, which outlive their message
 
 	simple, extended engine.Output
 	columns          []engine.Column // of the rows being sent
@@ -60,7 +68,7 @@ func newConn(server *Server, socket net.Conn) *conn {
 }
 
 func (c *conn) serve() {
-	defer c.socket.Close()
+	defer c.hangUp()
 	defer func() {
 		if c.session != nil {
 			c.session.Close()
@@ -73,6 +81,9 @@ func (c *conn) serve() {
 		}
 	}()
 	err := c.startUp()
+	if err != nil {
+		c.server.refused(c, err)
+	}
 	for err == nil {
 		err = c.handleNext()
 	}
@@ -87,6 +98,21 @@ func (c *conn) farewell(reason *pgerr.Error) {
 	last := *reason
 	last.Severity = "FATAL"
 	c.sendError(&last)
+}
+
+// hangUp closes the socket. Closing it on unread data resets it, and a client that
+// is still sending a refused message would lose the reason; so that is read first, for a while.
+func (c *conn) hangUp() {
+	// Nobody is left to tell of a failure.
+	_ = c.socket.SetDeadline(time.Now().Add(farewellTimeout))
+	if c.encrypted != nil && c.out.err == nil {
+		_ = c.encrypted.CloseWrite()
+	}
+	if socket, ok := c.socket.(interface{ CloseWrite() error }); ok && c.in.refused {
+		_ = socket.CloseWrite()
+		_, _ = io.Copy(io.Discard, c.socket)
+	}
+	_ = c.socket.Close()
 }
 
 // errHungUp ends a connection at the client's wish.
@@ -150,7 +176,7 @@ func (c *conn) receive() (kind byte, body []byte, err error) {
 // Wake implements [engine.Client] by making the present or next read time out.
 func (c *conn) Wake() {
 	// These fail only if the socket is closed, which wakes the connection too.
-	_ = c.socket.SetReadDeadline(time.Unix(1, 0))
+	_ = c.socket.SetReadDeadline(longAgo)
 	if session := c.shared.Load(); session != nil && session.Terminated() != nil {
 		_ = c.socket.SetWriteDeadline(time.Now().Add(farewellTimeout))
 	}

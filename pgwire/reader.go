@@ -21,6 +21,10 @@ type reader struct {
 	source io.Reader
 	buf    []byte // buf[start:] is unread
 	start  int
+
+	hold    func(bytes int64) error // accounts for a large buffer; nil until the client is admitted
+	held    int64                   // what hold has been told of
+	refused bool                    // a message was too long to be read
 }
 
 // message returns the next message. The body is valid until the next call.
@@ -50,7 +54,7 @@ func (r *reader) frame(prefix, limit int) ([]byte, error) {
 	if length < 4 {
 		return nil, fatal(pgerr.ProtocolViolation, "invalid message length")
 	}
-	if length-4 > limit {
+	if r.refused = length-4 > limit; r.refused {
 		return nil, fatal(pgerr.ProgramLimitExceeded, "message of %d bytes is longer than the limit of %d", length-4, limit)
 	}
 	if err := r.need(prefix + length); err != nil {
@@ -63,10 +67,16 @@ func (r *reader) frame(prefix, limit int) ([]byte, error) {
 
 func (r *reader) need(n int) error {
 	for r.buffered() < n {
-		switch held := r.buffered(); {
-		case held == cap(r.buf):
-			r.relocate(max(readBufferSize, min(4*held, n+readBufferSize)))
-		case cap(r.buf) > copyBufferSize && n <= readBufferSize:
+		switch unread := r.buffered(); {
+		case unread == cap(r.buf):
+			size := max(readBufferSize, min(4*unread, n+readBufferSize))
+			if err := r.account(size); err != nil {
+				r.refused = true
+				return err
+			}
+			r.relocate(size)
+		case r.held > 0 && n <= readBufferSize:
+			_ = r.account(readBufferSize) // giving back cannot fail
 			r.relocate(readBufferSize)
 		case r.start > 0:
 			r.buf, r.start = r.buf[:copy(r.buf, r.buf[r.start:])], 0
@@ -76,6 +86,21 @@ func (r *reader) need(n int) error {
 			return err
 		}
 	}
+	return nil
+}
+
+// account charges a buffer of a size to the server's memory, in place of the one before.
+func (r *reader) account(size int) error {
+	bytes := int64(max(0, size-copyBufferSize))
+	if bytes == r.held {
+		return nil
+	}
+	if err := r.hold(bytes - r.held); err != nil {
+		refusal := *pgerr.From(err)
+		refusal.Severity = "FATAL"
+		return &refusal
+	}
+	r.held = bytes
 	return nil
 }
 

@@ -8,10 +8,11 @@
 package pgwire
 
 import (
-	"cmp"
+	"container/list"
 	"errors"
 	"maps"
 	"net"
+	"os"
 	"slices"
 	"sync"
 	"time"
@@ -19,20 +20,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/memdb/memdb/internal/engine"
-)
-
-// A Config describes a [Server]. A zero field has its default.
-type Config struct {
-	Logger *zap.Logger
-
-	MaxMessage     int           // bytes, once the client is admitted
-	StartupTimeout time.Duration // from connecting to being admitted
-}
-
-// The defaults of a [Config].
-const (
-	DefaultMaxMessage     = 256 << 20
-	DefaultStartupTimeout = time.Minute
+	"github.com/memdb/memdb/sql/pgerr"
 )
 
 // patrolInterval is how often busy connections are checked for a client that has gone.
@@ -40,8 +28,9 @@ const patrolInterval = 100 * time.Millisecond
 
 // A Server accepts clients for an engine. It is safe for concurrent use.
 type Server struct {
-	engine *engine.Engine
-	config Config
+	engine  *engine.Engine
+	config  Config
+	account func() (*account, error) // nil if there is no password
 
 	running sync.WaitGroup // every goroutine that the server started
 	done    chan struct{}  // closed under mu
@@ -49,15 +38,38 @@ type Server struct {
 	mu         sync.Mutex
 	listeners  []net.Listener
 	conns      map[*conn]struct{}
+	starting   list.List // of the conns that are not admitted yet, oldest first
+	stats      Stats
 	patrolling bool
 }
 
 // NewServer returns a server that does not listen yet.
 func NewServer(e *engine.Engine, config Config) *Server {
-	config.Logger = cmp.Or(config.Logger, zap.NewNop())
-	config.MaxMessage = cmp.Or(config.MaxMessage, DefaultMaxMessage)
-	config.StartupTimeout = cmp.Or(config.StartupTimeout, DefaultStartupTimeout)
-	return &Server{engine: e, config: config, done: make(chan struct{}), conns: map[*conn]struct{}{}}
+	s := &Server{engine: e, config: config.orDefaults(), done: make(chan struct{}), conns: map[*conn]struct{}{}}
+	s.account = sync.OnceValues(func() (*account, error) {
+		if s.config.Password == "" {
+			return nil, nil
+		}
+		return newAccount(s.config.User, s.config.Password)
+	})
+	return s
+}
+
+// Stats are a server's counters.
+type Stats struct {
+	Accepted     int64 // sockets
+	Starting     int   // of them, open and not admitted yet
+	Refused      int64 // turned away while starting
+	BadPasswords int64 // of those, for a wrong name or password
+}
+
+// Stats returns the counts since the server was made.
+func (s *Server) Stats() Stats {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	stats := s.stats
+	stats.Starting = s.starting.Len()
+	return stats
 }
 
 func (s *Server) closed() bool {
@@ -71,10 +83,13 @@ func (s *Server) closed() bool {
 
 // Serve accepts clients until the server is closed, and then returns nil. It takes over the listener.
 func (s *Server) Serve(listener net.Listener) error {
+	defer listener.Close()
+	if err := s.config.Check(listener.Addr()); err != nil {
+		return err
+	}
 	s.mu.Lock()
 	s.listeners = append(s.listeners, listener)
 	s.mu.Unlock()
-	defer listener.Close()
 
 	for !s.closed() {
 		socket, err := listener.Accept()
@@ -102,6 +117,7 @@ func (s *Server) start(socket net.Conn) {
 	}
 	c := newConn(s, socket)
 	s.conns[c] = struct{}{}
+	s.beginStartup(c)
 	s.running.Go(func() {
 		c.serve()
 		s.mu.Lock()
@@ -111,6 +127,50 @@ func (s *Server) start(socket net.Conn) {
 	if !s.patrolling {
 		s.patrolling = true
 		s.running.Go(s.patrol)
+	}
+}
+
+// beginStartup starts c's time to be admitted. If too many wait, the oldest gives
+// way, so sockets that say nothing cannot lock users out. It needs s.mu.
+func (s *Server) beginStartup(c *conn) {
+	// Setting a deadline fails only if the socket is closed, which the connection finds out.
+	_ = c.socket.SetDeadline(time.Now().Add(s.config.StartupTimeout))
+	s.stats.Accepted++
+	c.startup = s.starting.PushBack(c)
+	if s.starting.Len() > s.config.MaxStartups {
+		oldest := s.starting.Remove(s.starting.Front()).(*conn)
+		oldest.startup = nil
+		_ = oldest.socket.SetDeadline(longAgo)
+	}
+}
+
+// endStartup takes c off the list of those that wait, and returns the error to end c with, if any.
+func (s *Server) endStartup(c *conn, err error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if c.startup == nil {
+		return fatal(pgerr.TooManyConnections, "sorry, too many clients are connecting")
+	}
+	s.starting.Remove(c.startup)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return fatal(pgerr.QueryCanceled, "canceling authentication due to timeout")
+	}
+	return err
+}
+
+// refused counts and logs a client that was turned away, as opposed to one that left.
+func (s *Server) refused(c *conn, err error) {
+	reason, told := errors.AsType[*pgerr.Error](err)
+	if _, handshake := errors.AsType[handshakeError](err); !handshake && (!told || reason == errClientGone) {
+		return
+	}
+	// As a field the reason is quoted, so a name within it cannot forge a line.
+	s.config.Logger.Info("connection refused", zap.Stringer("client", c.socket.RemoteAddr()), zap.String("reason", err.Error()))
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.stats.Refused++
+	if told && reason.Code == pgerr.InvalidPassword {
+		s.stats.BadPasswords++
 	}
 }
 

@@ -25,22 +25,13 @@ const (
 	gssRequest    = 80877104
 )
 
+// maxStartupPacket bounds every message of a client that is not admitted yet.
 const maxStartupPacket = 10_000
 
 // startUp takes a connection from its first byte to its first ReadyForQuery.
 func (c *conn) startUp() error {
-	if err := c.socket.SetDeadline(time.Now().Add(c.server.config.StartupTimeout)); err != nil {
-		return err
-	}
-	packet, err := c.negotiate()
-	if err != nil {
-		return err
-	}
-	login, err := c.readLogin(packet)
-	if err != nil {
-		return err
-	}
-	if err := c.authenticate(login); err != nil {
+	login, err := c.identify()
+	if err := c.server.endStartup(c, err); err != nil {
 		return err
 	}
 	// From here on a deadline means Wake.
@@ -51,10 +42,24 @@ func (c *conn) startUp() error {
 		return err
 	}
 	c.shared.Store(c.session)
+	c.in.hold = c.session.Hold
 	pid, secret := c.session.Key()
 	c.sendSettings()
 	c.out.send(&pgproto3.BackendKeyData{ProcessID: uint32(pid), SecretKey: secret})
 	return c.endRoundTrip(nil)
+}
+
+// identify finds out who the client is, and makes it prove that.
+func (c *conn) identify() (engine.Login, error) {
+	packet, err := c.negotiate()
+	if err != nil {
+		return engine.Login{}, err
+	}
+	login, err := c.readLogin(packet)
+	if err != nil {
+		return login, err
+	}
+	return login, c.authenticate(login.User)
 }
 
 // negotiate answers the requests that may come first, and returns the startup message.
@@ -74,10 +79,9 @@ func (c *conn) negotiate() ([]byte, error) {
 				c.server.engine.Cancel(int32(pid), uint32(secret))
 			}
 			return nil, errHungUp
-		case (code == tlsRequest || code == gssRequest) && !asked[code]:
+		case (code == tlsRequest || code == gssRequest) && !asked[code] && c.encrypted == nil:
 			asked[code] = true
-			c.out.buf = append(c.out.buf, 'N')
-			if err := c.out.flush(); err != nil {
+			if err := c.answerEncryption(code); err != nil {
 				return nil, err
 			}
 		case code>>16 != 3:
@@ -86,12 +90,6 @@ func (c *conn) negotiate() ([]byte, error) {
 			return packet, nil
 		}
 	}
-}
-
-// authenticate admits the client.
-func (c *conn) authenticate(engine.Login) error {
-	c.out.send(&pgproto3.AuthenticationOk{})
-	return c.out.err
 }
 
 func (c *conn) readLogin(packet []byte) (engine.Login, error) {
@@ -104,7 +102,7 @@ func (c *conn) readLogin(packet []byte) (engine.Login, error) {
 	given := message.Parameters
 	login := engine.Login{
 		User: types.TruncateName(given["user"]), Database: types.TruncateName(cmp.Or(given["database"], given["user"])),
-		Remote: addrPort(c.socket.RemoteAddr()), Local: addrPort(c.socket.LocalAddr()),
+		Remote: addrPort(c.socket.RemoteAddr()), Local: addrPort(c.socket.LocalAddr()), OffersTLS: c.server.config.TLS != nil,
 	}
 	if login.User == "" {
 		return login, fatal(pgerr.InvalidAuthorizationSpecification, "no PostgreSQL user name specified in startup packet")

@@ -60,6 +60,7 @@ func (a *activity) setApplication(name string) {
 // start marks the session as running text, or more of the last text if that is empty.
 func (s *Session) start(text string) {
 	s.begin()
+	s.timeCall()
 	a := &s.activity
 	a.mu.Lock()
 	defer a.mu.Unlock()
@@ -82,6 +83,7 @@ func (s *Session) restartTimeout() {
 // stop ends what start began, and forgets a cancel.
 func (s *Session) stop() {
 	s.releaseMemory()
+	s.logIfSlow()
 	s.timed = false
 	a := &s.activity
 	a.mu.Lock()

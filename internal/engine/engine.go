@@ -34,26 +34,8 @@ type Config struct {
 	IndexLocking string
 	Limits       Limits
 	Logger       *zap.Logger
-}
 
-// Limits bound what clients may take. A zero field has its value in [DefaultLimits].
-type Limits struct {
-	Connections        int
-	PreparedStatements int   // of one connection; also its open portals
-	CachedPlans        int   // shapes of statements, in each database
-	CallDepth          int   // statements within statements
-	Memory             int64 // bytes of tables, indexes and running statements; 0 is no limit
-}
-
-// DefaultLimits are above what real clients need.
-var DefaultLimits = Limits{Connections: 2000, PreparedStatements: 100_000, CachedPlans: 4096, CallDepth: 1000}
-
-func (l Limits) orDefaults() Limits {
-	l.Connections = cmp.Or(l.Connections, DefaultLimits.Connections)
-	l.PreparedStatements = cmp.Or(l.PreparedStatements, DefaultLimits.PreparedStatements)
-	l.CachedPlans = cmp.Or(l.CachedPlans, DefaultLimits.CachedPlans)
-	l.CallDepth = cmp.Or(l.CallDepth, DefaultLimits.CallDepth)
-	return l
+	SlowStatement time.Duration // statements that take so long are logged; 0 for none
 }
 
 // functions holds every built-in function. Engines share it.
@@ -77,13 +59,18 @@ type Engine struct {
 	log      *zap.Logger
 	started  time.Time
 	settings *settings.Set // what connections start with; never changed
-	working  atomic.Int64  // bytes that running statements have reserved
+	working  atomic.Int64  // bytes that sessions have reserved or hold
+	slow     time.Duration
+
+	background sync.WaitGroup
+	done       chan struct{} // closed by Close
 
 	// mu is taken to connect, to disconnect and to list, never to run a query.
 	mu        sync.Mutex
 	sessions  map[int32]*Session
 	databases map[*storage.Database]*database
 	lastPID   int32
+	departed  Stats // the counts of sessions that have closed
 	closed    bool
 }
 
@@ -91,26 +78,33 @@ type Engine struct {
 func Open(config Config) (*Engine, error) {
 	e := &Engine{
 		started:   time.Now(),
-		limits:    config.Limits.orDefaults(),
+		slow:      config.SlowStatement,
+		done:      make(chan struct{}),
 		log:       cmp.Or(config.Logger, zap.NewNop()),
 		sessions:  map[int32]*Session{},
 		databases: map[*storage.Database]*database{},
 	}
 	var err error
+	if e.limits, err = config.Limits.resolve(); err != nil {
+		return nil, err
+	}
 	if e.settings, err = serverSettings(config, e.limits); err != nil {
 		return nil, err
 	}
 	e.store, err = storage.Open(storage.Options{
-		Dir: config.DataDir, Catalog: syscat.Catalog(), CompileKey: compileKey, MaxBytes: e.limits.Memory, Logger: e.log,
+		Dir: config.DataDir, Catalog: syscat.Catalog(), CompileKey: compileKey, Logger: e.log,
+		MaxBytes: e.limits.storable(), MaxKeySize: e.limits.KeySize,
 	})
 	if err != nil {
 		return nil, err
 	}
-	if len(e.store.Databases()) > 0 {
-		return e, nil
+	if len(e.store.Databases()) == 0 {
+		if err := e.Reset(); err != nil {
+			return nil, errors.Join(err, e.store.Close())
+		}
 	}
-	if err := e.Reset(); err != nil {
-		return nil, errors.Join(err, e.store.Close())
+	if e.limits.Heap > 0 {
+		e.background.Go(func() { e.watchHeap(e.done) })
 	}
 	return e, nil
 }
@@ -147,6 +141,8 @@ func (e *Engine) Close() error {
 		return nil
 	}
 	e.TerminateAll()
+	close(e.done)
+	e.background.Wait()
 	return e.store.Close()
 }
 

@@ -37,6 +37,7 @@ func (p *Portal) Statement() *Prepared { return p.prepared }
 func (p *Portal) close() {
 	if p.stream != nil {
 		p.stream.close()
+		p.stream.session.letGo(p.stream.held)
 	}
 	clear(p.Params)
 	*p = Portal{Params: p.Params[:0], Binary: p.Binary[:0]}
@@ -174,6 +175,7 @@ func (s *Session) runPortal(portal *Portal, out *Output) (Tag, error) {
 
 func (s *Session) openPortal(portal *Portal) (*execution, error) {
 	s.statements++
+	s.tally.statements.Add(1)
 	x, err := s.open(portal.prepared.stmt, portal.Params, ownSnapshot)
 	if err != nil {
 		return nil, err

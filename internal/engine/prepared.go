@@ -45,7 +45,7 @@ func (s *Session) Prepare(name, text string, paramTypes []types.OID) (p *Prepare
 	*st = statement{}
 	defer s.guard(&err, text, st)
 	if name == "" {
-		delete(s.prepared, "")
+		s.Deallocate("")
 	}
 	p = &Prepared{text: strings.Clone(text), created: s.env.StatementStart}
 	if text, err = s.acceptText(p.text); err != nil {
@@ -127,6 +127,9 @@ func (s *Session) keep(name string, p *Prepared) error {
 	if limit := s.engine.limits.PreparedStatements; name != "" && len(s.prepared) >= limit {
 		return pgerr.New(pgerr.ConfigurationLimitExceeded, "a connection cannot have more than %d prepared statements", limit)
 	}
+	if err := s.Hold(p.footprint(name)); err != nil {
+		return err
+	}
 	s.prepared[strings.Clone(name)] = p
 	return nil
 }
@@ -143,7 +146,18 @@ func (s *Session) Prepared(name string) (*Prepared, error) {
 }
 
 // Deallocate forgets a prepared statement, if there is one by that name.
-func (s *Session) Deallocate(name string) { delete(s.prepared, name) }
+func (s *Session) Deallocate(name string) {
+	if p := s.prepared[name]; p != nil {
+		s.letGo(p.footprint(name))
+		delete(s.prepared, name)
+	}
+}
+
+func (s *Session) deallocateAll() {
+	for name := range s.prepared {
+		s.Deallocate(name)
+	}
+}
 
 // revalidate makes sure that p still returns what the client was told.
 func (s *Session) revalidate(p *Prepared) error {
@@ -265,7 +279,7 @@ func (s *Session) executeSQL(st *statement, params []types.Value, stmt *pg.Execu
 // deallocateSQL is DEALLOCATE.
 func (s *Session) deallocateSQL(stmt *pg.DeallocateStmt) (Tag, error) {
 	if stmt.Name == "" {
-		clear(s.prepared)
+		s.deallocateAll()
 		return Tag{Command: "DEALLOCATE ALL"}, nil
 	}
 	_, err := s.Prepared(stmt.Name)

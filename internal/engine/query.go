@@ -21,7 +21,7 @@ func (s *Session) Query(text string, out *Output) (err error) {
 	defer s.stop()
 	defer s.guard(&err, text, &s.scanned)
 	s.unnamed.close()
-	delete(s.prepared, "")
+	s.Deallocate("")
 	s.scanned = statement{}
 
 	if text, err = s.acceptText(text); err != nil {
@@ -105,6 +105,9 @@ func (s *Session) checkSyntax(text string) (trees []*pg.Node, err error) {
 			return nil, err
 		}
 		if st.shape == nil && !checked[string(st.Shape)] {
+			if err := s.reserve(int64(st.Tokens) * planBytesPerToken); err != nil {
+				return nil, err
+			}
 			if err := st.parse(); err != nil {
 				return nil, err
 			}
@@ -121,6 +124,10 @@ func (s *Session) checkSyntax(text string) (trees []*pg.Node, err error) {
 	return trees, nil
 }
 
+func (s *Session) newScanner() parser.Scanner {
+	return parser.Scanner{MaxDepth: s.engine.limits.SQLDepth, Reserve: s.reserveParsing}
+}
+
 // scan reads the scanner's next statement into st, which borrows the scanner's memory.
 func (s *Session) scan(scanner *parser.Scanner, st *statement) error {
 	scanned, err := scanner.Next()
@@ -131,7 +138,7 @@ func (s *Session) scan(scanner *parser.Scanner, st *statement) error {
 	if st.shape != nil {
 		st.node = st.shape.node
 	}
-	return nil
+	return s.reserveParsing(int64(st.Tokens) * parseBytesPerToken)
 }
 
 // Sync ends a series of calls of Prepare, Bind and Execute, and commits unless a block is open.
@@ -168,6 +175,7 @@ func (s *Session) guard(err *error, text string, st *statement) {
 	if *err == nil {
 		return
 	}
+	s.tally.failures.Add(1)
 	s.abort()
 	failure := *pgerr.From(*err)
 	if failure.Position > 0 && st != nil && st.Offset+failure.Position <= len(text)+1 {

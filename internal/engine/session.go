@@ -8,7 +8,6 @@ import (
 	"math"
 	"net/netip"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -53,7 +52,8 @@ type Session struct {
 	// These are shared with other goroutines, and say how.
 	activity activity
 	inbox    inbox
-	reserved atomic.Int64 // bytes of Engine.working
+	memory   memory
+	tally    tally
 
 	// The rest is the owner's.
 	settings *settings.Set
@@ -70,6 +70,7 @@ type Session struct {
 	running    *execution   // the innermost
 	utility    *utilityCall // the innermost schema statement
 	depth      int          // of nested statements
+	callStart  time.Time    // of what start began, if slow statements are logged
 
 	prepared  map[string]*Prepared
 	portals   map[string]*Portal // by name; the unnamed one is not among them
@@ -89,6 +90,7 @@ func (e *Engine) Connect(login Login, client Client) (*Session, error) {
 		prepared: map[string]*Prepared{}, portals: map[string]*Portal{}, channels: map[string]bool{},
 	}
 	s.activity.init(s.started)
+	s.scanner = s.newScanner()
 	if err := e.admit(s); err != nil {
 		return nil, err
 	}
@@ -176,10 +178,12 @@ func (s *Session) Close() {
 		s.engine.log.Warn("temporary tables remain", zap.Int32("pid", s.pid), zap.Error(err))
 	}
 	s.releaseMemory()
+	s.letGo(s.memory.held)
 	s.tx.Close()
 
 	s.engine.mu.Lock()
 	delete(s.engine.sessions, s.pid)
+	s.engine.departed.add(&s.tally)
 	s.engine.mu.Unlock()
 	close(s.closed)
 }
@@ -202,24 +206,4 @@ func (s *Session) Reported() iter.Seq2[string, string] { return s.settings.Repor
 func (s *Session) notice(severity string, notice *pgerr.Error) {
 	notice.Severity = severity
 	host{s}.Notice(notice)
-}
-
-// reserve accounts for a statement's working memory.
-func (s *Session) reserve(bytes int64) error {
-	limit := s.engine.limits.Memory
-	if limit == 0 {
-		return nil
-	}
-	s.reserved.Add(bytes)
-	if working := s.engine.working.Add(bytes); bytes > 0 && working+s.engine.store.Bytes() > limit {
-		return pgerr.New(pgerr.OutOfMemory, "out of memory").
-			WithDetail("The statement needs more memory than the limit of %d bytes leaves.", limit)
-	}
-	return nil
-}
-
-func (s *Session) releaseMemory() {
-	if s.reserved.Load() != 0 {
-		s.engine.working.Add(-s.reserved.Swap(0))
-	}
 }

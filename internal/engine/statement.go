@@ -106,13 +106,14 @@ func (s *Session) run(st *statement, params []types.Value, out *Output) (tag Tag
 		tag, err = s.runUtility(st, params, out)
 	}
 	s.statements++
+	s.tally.statements.Add(1)
 	return tag, err
 }
 
 // compile scans text, which may hold several statements, into ones that can be
 // kept. If variables is nil, they share the cache of plans.
 func (s *Session) compile(text string, paramTypes []*types.Type, variables planner.Variables) ([]*statement, error) {
-	var scanner parser.Scanner
+	scanner := s.newScanner()
 	var statements []*statement
 	for scanner.Reset(text); scanner.More(); {
 		st := new(statement)

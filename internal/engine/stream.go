@@ -31,6 +31,7 @@ type stream struct {
 	produced int64 // rows that the coroutine has given
 	ended    bool  // it has no more
 	pulling  bool
+	held     int64 // bytes of the query's working memory and of kept, which outlast a statement
 
 	keeping bool
 	kept    [][]types.Value // rows 1 to len(kept), if keeping or source is nil
@@ -45,8 +46,11 @@ func (st *stream) keep(row []types.Value) error {
 	for _, v := range row {
 		size += v.Size()
 	}
-	st.kept = append(st.kept, slices.Clone(row))
-	return st.session.reserve(int64(size))
+	if err := st.session.Hold(int64(size)); err != nil {
+		return err
+	}
+	st.kept, st.held = append(st.kept, slices.Clone(row)), st.held+int64(size)
+	return nil
 }
 
 // row returns the nth row, counting from 1. It is valid until the next call.
@@ -81,7 +85,9 @@ func (st *stream) pull() ([]types.Value, error) {
 	caller := s.running
 	s.running, st.pulling = st.source, true
 	defer func() { s.running, st.pulling = caller, false }()
+	reserved := s.memory.reserved.Load()
 	row, ok := st.next()
+	st.held += s.retain(reserved)
 	if !ok {
 		st.ended = st.failure == nil
 		return nil, st.failure
@@ -104,7 +110,9 @@ func (st *stream) run(yield func([]types.Value) bool) {
 
 func (st *stream) halt() {
 	if st.stop != nil {
+		reserved := st.session.memory.reserved.Load()
 		st.stop()
+		st.held += st.session.retain(reserved)
 	}
 	st.next, st.stop = nil, nil
 }

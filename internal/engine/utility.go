@@ -182,7 +182,7 @@ func (s *Session) discard(target pg.DiscardMode) (Tag, error) {
 	s.closePortals(func(*Portal) bool { return true })
 	s.settings.ResetAll()
 	s.applySettings()
-	clear(s.prepared)
+	s.deallocateAll()
 	s.listen("", false)
 	s.tx.UnlockAllAdvisory()
 	s.sequences = sequenceState{}

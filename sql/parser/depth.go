@@ -11,8 +11,10 @@ const MaxDepth = libraryDepth
 // groupDepth is the depth of a subquery's nodes.
 const groupDepth = 3
 
-var errTooDeep = pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
-	WithDetail("The statement nests more than %d levels deep.", MaxDepth)
+func tooDeep(limit int) error {
+	return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").
+		WithDetail("The statement nests more than %d levels deep.", limit)
+}
 
 // A depthGauge computes, from tokens alone, an upper bound on the depth of the
 // tree that the parser would build. It assumes that every operator of an operand
@@ -22,6 +24,7 @@ type depthGauge struct {
 	group    group   // the innermost
 	outer    []group // those around it
 	previous keyword
+	limit    int
 }
 
 // A group is a statement, a bracketed part, a CASE, or a BEGIN ATOMIC body.
@@ -41,7 +44,7 @@ func (g *group) separate() {
 	g.operators, g.inner = 0, 0
 }
 
-func (d *depthGauge) reset() { d.group, d.outer, d.previous = group{}, d.outer[:0], notKeyword }
+func (d *depthGauge) reset(limit int) { *d = depthGauge{outer: d.outer[:0], limit: limit} }
 
 func (d *depthGauge) atTop() bool { return len(d.outer) == 0 }
 
@@ -63,7 +66,7 @@ func (d *depthGauge) add(tok token) bool {
 	default:
 		return true
 	}
-	return len(d.outer)*groupDepth+d.group.depth() <= MaxDepth
+	return len(d.outer)*groupDepth+d.group.depth() <= d.limit
 }
 
 func (d *depthGauge) punctuation(char byte) {

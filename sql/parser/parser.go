@@ -95,13 +95,13 @@ func guard(text string) error {
 		return pgerr.New(pgerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x00`)
 	}
 	var gauge depthGauge
-	gauge.reset()
+	gauge.reset(MaxDepth)
 	lex := lexer{text: text}
 	for tok := lex.next(); tok.kind != tokenEnd; tok = lex.next() {
 		if tok.is(';') && gauge.atTop() {
-			gauge.reset()
+			gauge.reset(MaxDepth)
 		} else if !gauge.add(tok) {
-			return errTooDeep
+			return tooDeep(MaxDepth)
 		}
 	}
 	return nil
@@ -116,7 +116,7 @@ func translate(err error, text string) error {
 	out := &pgerr.Error{Code: pgerr.SyntaxError, Message: e.Message}
 	switch {
 	case strings.HasPrefix(e.Message, "memory exhausted"):
-		return errTooDeep
+		return tooDeep(MaxDepth)
 	case strings.HasPrefix(e.Message, "invalid byte sequence"):
 		out.Code = pgerr.CharacterNotInRepertoire
 	case e.Message == "invalid Unicode escape":

@@ -1,6 +1,7 @@
 package parser
 
 import (
+	"cmp"
 	"encoding/binary"
 	"strings"
 )
@@ -10,6 +11,11 @@ const minConstantRows = 8
 
 // maxKept bounds the buffers, in elements, that a Scanner holds on to between texts.
 const maxKept = 1 << 16
+
+const (
+	reserveInterval = 4096 // tokens between two calls of Scanner.Reserve
+	literalBytes    = 80   // a Literal, in a slice that for a moment exists twice as it grows
+)
 
 // The shape marks what it leaves out with a byte that no statement may contain.
 const (
@@ -30,6 +36,9 @@ type Statement struct {
 	// Statements of one shape have the same parse tree, but for locations and
 	// for what the grammar makes of those constants.
 	Shape []byte
+
+	// Tokens is about how many tokens Source has, which says what parsing it costs.
+	Tokens int
 
 	// Literals are the unsigned numbers and the strings, in order.
 	Literals []Literal
@@ -58,10 +67,16 @@ func (s *Statement) Source() string {
 // buffers, so that scanning allocates nothing but the chunks of an [Arena] for strings.
 // The text must be valid UTF-8 without NUL bytes.
 type Scanner struct {
-	lex   lexer
-	gauge depthGauge
-	arena Arena
-	stmt  Statement
+	// MaxDepth, unless zero, is a lower limit than the constant.
+	MaxDepth int
+	// Reserve, unless nil, is told how many bytes a long statement's constants will soon take, and may refuse.
+	Reserve func(bytes int64) error
+
+	refusal error // of Reserve
+	lex     lexer
+	gauge   depthGauge
+	arena   Arena
+	stmt    Statement
 }
 
 // Reset starts on a new text.
@@ -87,7 +102,8 @@ func (s *Scanner) Offset() int { return s.lex.pos }
 func (s *Scanner) Next() (*Statement, error) {
 	st := &s.stmt
 	st.Shape, st.Literals, st.Rows = st.Shape[:0], st.Literals[:0], st.Rows[:0]
-	s.gauge.reset()
+	st.Tokens, s.refusal = 0, nil
+	s.gauge.reset(cmp.Or(s.MaxDepth, MaxDepth))
 
 	tok := s.lex.next()
 	st.Offset = tok.start
@@ -96,7 +112,10 @@ func (s *Scanner) Next() (*Statement, error) {
 	end := tok.start
 	for ; tok.kind != tokenEnd && (!tok.is(';') || !s.gauge.atTop()); tok = s.lex.next() {
 		if !s.gauge.add(tok) {
-			return nil, errTooDeep
+			return nil, tooDeep(s.gauge.limit)
+		}
+		if st.Tokens++; !s.affords(st.Tokens) {
+			return nil, s.refusal
 		}
 		s.appendToken(tok)
 		if expectRows && tok.keyword == keywordValues && s.gauge.atTop() {
@@ -109,6 +128,14 @@ func (s *Scanner) Next() (*Statement, error) {
 	}
 	st.Text = s.lex.text[st.Offset:end]
 	return st, nil
+}
+
+// affords reports whether there is room to go on, after count tokens or constants.
+func (s *Scanner) affords(count int) bool {
+	if count%reserveInterval == 0 && s.Reserve != nil && s.refusal == nil {
+		s.refusal = s.Reserve(int64(len(s.stmt.Literals)+len(s.stmt.Rows))*literalBytes + 2*int64(s.lex.pos-s.stmt.Offset))
+	}
+	return s.refusal == nil
 }
 
 func (s *Scanner) appendToken(tok token) {
@@ -169,6 +196,7 @@ func (s *Scanner) constantRows() {
 			break
 		}
 		s.lex, st.laterRows[1] = afterRow, afterRow.pos-st.Offset
+		st.Tokens += 2 * width
 		st.Shape = binary.AppendUvarint(append(st.Shape, markRows), uint64(width))
 		return
 	}
@@ -181,7 +209,7 @@ func (s *Scanner) constantRow() bool {
 	}
 	for {
 		literal, ok := s.constant()
-		if !ok {
+		if !ok || !s.affords(len(s.stmt.Rows)+1) {
 			return false
 		}
 		s.stmt.Rows = append(s.stmt.Rows, literal)
