@@ -32,15 +32,16 @@ func unnest(c *fn.Call, args []types.Value, emit fn.Emit) error {
 	return nil
 }
 
-// unnestRows emits each element's fields, and NULLs for an element that is NULL.
+// unnestRows emits each element's fields, and a nil row for an element that is NULL.
 func unnestRows(fields []types.Field, elements []types.Value, emit fn.Emit) error {
-	row := make([]types.Value, len(fields))
+	buffer := make([]types.Value, len(fields))
 	for _, v := range elements {
-		if clear(row); !v.IsNull() {
+		var row []types.Value
+		if !v.IsNull() {
 			if err := checkFields(v.Row().Fields, fields); err != nil {
 				return err
 			}
-			copy(row, v.Row().Values)
+			row = append(buffer[:0], v.Row().Values...)
 		}
 		if err := emit(row); err != nil {
 			return err
