@@ -1,3 +1,7 @@
+// These tests are exhaustive and run on one goroutine, so the race detector would only slow them.
+
+//go:build !race
+
 package storage
 
 import (
@@ -7,8 +11,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -16,8 +18,6 @@ import (
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage/vfs"
 )
-
-func onDisk(dir vfs.Dir) Options { return Options{Files: dir, CompileKey: compileTestKey} }
 
 // contents describes all that lasts of a store, apart from its sequences' values.
 func contents(s *Store) string {
@@ -252,60 +252,4 @@ func workloadStates(t *testing.T) []string {
 		ok(t, w.store.Close())
 	}
 	return knownStates
-}
-
-func TestCrashesAmidConcurrentCommitsAndCheckpointsLoseNothing(t *testing.T) {
-	const clients = 6
-	type crash struct {
-		dir          *vfs.Memory
-		acknowledged int64
-	}
-	var (
-		mu           sync.Mutex
-		crashes      []crash
-		acknowledged atomic.Int64
-	)
-	dir, random := vfs.NewMemory(), rand.New(rand.NewPCG(10, 10))
-	dir.Before = func(operation, _ string) error {
-		mu.Lock()
-		defer mu.Unlock()
-		if n := acknowledged.Load(); n > 0 && (operation == "rename" || random.IntN(20) == 0) {
-			crashes = append(crashes, crash{dir.Crash(random), n})
-		}
-		return nil
-	}
-	b := openBank(t, Options{Files: dir, CheckpointBytes: 4096}, numbered(clients, 0)...)
-	var receipts atomic.Int64
-	b.crowd(clients, 150, func(c *client, random *rand.Rand) error {
-		err := steps(
-			func() error { return c.add(1+random.Int64N(clients), 2) },
-			func() error { return c.insert(account{id: -receipts.Add(1), balance: -2}) },
-			c.Commit)
-		acknowledged.Add(1)
-		return err
-	})
-	ok(t, b.db.store.Checkpoint())
-	equal(t, b.db.store.Stats().Checkpoints > 1, true)
-	equal(t, len(must(dir.List())) <= 4, true)
-	mu.Lock()
-	defer mu.Unlock()
-	for _, crash := range crashes {
-		after := b.reopen(crash.dir)
-		c := after.connect()
-		accounts := must(c.scan())
-		if total(accounts) != 0 || int64(len(accounts)) < clients+crash.acknowledged {
-			t.Fatalf("%d rows with the total %d, after %d commits", len(accounts), total(accounts), crash.acknowledged)
-		}
-	}
-}
-
-// reopen returns the bank that a directory holds.
-func (b *bank) reopen(dir vfs.Dir) *bank {
-	s, err := Open(onDisk(dir))
-	ok(b.tb, err)
-	b.tb.Cleanup(func() {
-		checkIndexes(b.tb, s)
-		ok(b.tb, s.Close())
-	})
-	return &bank{b.tb, s.Database("bank"), b.table, b.primary}
 }

@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -15,6 +17,19 @@ import (
 	"github.com/memdb/memdb/storage/vfs"
 	"github.com/memdb/memdb/txn"
 )
+
+func onDisk(dir vfs.Dir) Options { return Options{Files: dir, CompileKey: compileTestKey} }
+
+// reopen returns the bank that a directory holds.
+func (b *bank) reopen(dir vfs.Dir) *bank {
+	s, err := Open(onDisk(dir))
+	ok(b.tb, err)
+	b.tb.Cleanup(func() {
+		checkIndexes(b.tb, s)
+		ok(b.tb, s.Close())
+	})
+	return &bank{b.tb, s.Database("bank"), b.table, b.primary}
+}
 
 func TestARealDirectoryIsPrivateAndServesOneStore(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "new", "data")
@@ -114,6 +129,51 @@ func TestAHugeTransactionIsRecoveredWholeOrNotAtAll(t *testing.T) {
 	equal(t, must(Check(onDisk(midway))).TornTail, true)
 	equal(t, len(must(b.reopen(midway).connect().scan())), 0)
 	equal(t, slices.Equal(must(b.reopen(dir.Crash(random)).connect().scan()), accounts), true)
+}
+
+func TestCrashesAmidConcurrentCommitsAndCheckpointsLoseNothing(t *testing.T) {
+	const clients = 6
+	type crash struct {
+		dir          *vfs.Memory
+		acknowledged int64
+	}
+	var (
+		mu           sync.Mutex
+		crashes      []crash
+		acknowledged atomic.Int64
+	)
+	dir, random := vfs.NewMemory(), rand.New(rand.NewPCG(10, 10))
+	dir.Before = func(operation, _ string) error {
+		mu.Lock()
+		defer mu.Unlock()
+		if n := acknowledged.Load(); n > 0 && (operation == "rename" || random.IntN(20) == 0) {
+			crashes = append(crashes, crash{dir.Crash(random), n})
+		}
+		return nil
+	}
+	b := openBank(t, Options{Files: dir, CheckpointBytes: 4096}, numbered(clients, 0)...)
+	var receipts atomic.Int64
+	b.crowd(clients, 150, func(c *client, random *rand.Rand) error {
+		err := steps(
+			func() error { return c.add(1+random.Int64N(clients), 2) },
+			func() error { return c.insert(account{id: -receipts.Add(1), balance: -2}) },
+			c.Commit)
+		acknowledged.Add(1)
+		return err
+	})
+	ok(t, b.db.store.Checkpoint())
+	equal(t, b.db.store.Stats().Checkpoints > 1, true)
+	equal(t, len(must(dir.List())) <= 4, true)
+	mu.Lock()
+	defer mu.Unlock()
+	for _, crash := range crashes {
+		after := b.reopen(crash.dir)
+		c := after.connect()
+		accounts := must(c.scan())
+		if total(accounts) != 0 || int64(len(accounts)) < clients+crash.acknowledged {
+			t.Fatalf("%d rows with the total %d, after %d commits", len(accounts), total(accounts), crash.acknowledged)
+		}
+	}
 }
 
 func FuzzReplay(f *testing.F) {

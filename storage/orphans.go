@@ -23,7 +23,7 @@ type orphan struct {
 // find may evaluate index expressions, so no page is latched meanwhile.
 func (o *orphans) find(h *heap) {
 	for _, t := range *h.trees.Load() {
-		if len(o.dead) == 1 && len(o.live) == 1 && t.keyer.surelySame(o.dead[0], o.live[0]) {
+		if !t.built.Load() || len(o.dead) == 1 && len(o.live) == 1 && t.keyer.surelySame(o.dead[0], o.live[0]) {
 			continue
 		}
 		o.kept = o.kept[:0]

@@ -5,6 +5,7 @@ import (
 
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/storage/vfs"
 	"github.com/memdb/memdb/txn"
 )
 
@@ -127,6 +128,22 @@ func TestADroppedIndexNoLongerEnforcesButSurvivesRollback(t *testing.T) {
 	c.Rollback()
 	equal(t, show(c.get(1)), "1:1")
 	fails(t, c.insert(account{id: 1}), pgerr.UniqueViolation)
+}
+
+func TestAnIndexThatCannotBeBuiltAfterARestartCanBeDropped(t *testing.T) {
+	dir := vfs.NewMemory()
+	b := openBank(t, Options{Files: dir}, numbered(2, 1)...)
+	index := b.addIndex(0, computed)
+	s := must(Open(Options{Files: dir.Kill()})) // without a KeyCompiler
+	t.Cleanup(func() { ok(t, s.Close()) })
+	c := (&bank{t, s.Database("bank"), b.table, b.primary}).connect()
+	fails(t, c.delete(1), pgerr.FeatureNotSupported)
+	for _, end := range []func(){c.Rollback, func() { ok(t, c.Commit()) }} {
+		c.Remove(index)
+		ok(t, c.update(1, func(a *account) { a.id = 3 }))
+		end()
+	}
+	equal(t, show(c.between(b.primary, nil, nil)), "2:1 3:1")
 }
 
 func TestUpsertWaitsAndThenUpdatesOrInserts(t *testing.T) {

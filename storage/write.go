@@ -34,14 +34,15 @@ func (t *Table) startWrite(grows bool) error {
 	}
 	t.trees, t.targets = nil, t.targets[:0]
 	for i, tree := range *trees {
-		if err := tree.open(); err != nil {
-			return err
-		}
 		def := t.tx.Catalog().Index(tree.oid)
 		if def != nil && def.Storage != tree.id {
 			def = nil
 		}
-		t.targets = append(t.targets, target{tree: tree, position: i, def: def})
+		if err := tree.open(); err == nil {
+			t.targets = append(t.targets, target{tree: tree, position: i, def: def})
+		} else if def != nil {
+			return err
+		}
 	}
 	t.trees = trees
 	return nil
