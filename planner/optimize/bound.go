@@ -186,12 +186,12 @@ func (m matcher) rowComparison(cond *expr.Expr) match {
 	keys := m.index.Keys[m.key:]
 	for i := 0; i < len(keys) && 2*i < len(cond.Args); i++ {
 		test := cond.Args[2*i]
-		if test.Comparison() != bound.Op || keys[i].Desc != keys[0].Desc || !m.isKey(test.Args[0], m.key+i) || !m.fixed(test.Args[1]) {
+		if test.Comparison() == fn.NotComparison || test.Comparison() != bound.Op || keys[i].Desc != keys[0].Desc || !m.isKey(test.Args[0], m.key+i) || !m.fixed(test.Args[1]) {
 			break
 		}
 		bound.Values = append(bound.Values, test.Args[1])
 	}
-	if len(bound.Values) == 0 || bound.Op == fn.NotComparison {
+	if len(bound.Values) == 0 {
 		return match{}
 	}
 	return match{Bound: bound}

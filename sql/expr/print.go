@@ -155,6 +155,9 @@ func (p *Printer) condition(e *Expr) string {
 	}
 	var left, right []*Expr
 	for i := 0; i < len(e.Args); i += 2 {
+		if e.Args[i].Op != Call { // folded into a constant
+			return "ROWCOMPARE(" + p.list(e.Args) + ")"
+		}
 		left, right = append(left, e.Args[i].Args[0]), append(right, e.Args[i].Args[1])
 	}
 	return fmt.Sprintf("(ROW(%s) %s ROW(%s))", p.list(left), e.Args[len(e.Args)-1].Func.Name, p.list(right))
