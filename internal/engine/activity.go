@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -197,7 +198,11 @@ func (s *Session) Progress() (calls uint64, running bool) {
 }
 
 // sleep waits for a time, or until the statement is interrupted.
-func (s *Session) sleep(d time.Duration) error {
+func (s *Session) sleep(seconds float64) error {
+	if seconds <= 0 || math.IsNaN(seconds) {
+		return nil
+	}
+	const longest = float64(math.MaxInt64 / time.Second)
 	a := &s.activity
 	mark := func(sleeping bool) {
 		a.mu.Lock()
@@ -206,7 +211,7 @@ func (s *Session) sleep(d time.Duration) error {
 	}
 	mark(true)
 	defer mark(false)
-	timer := time.NewTimer(d)
+	timer := time.NewTimer(time.Duration(min(seconds, longest) * float64(time.Second)))
 	defer timer.Stop()
 	_, err := s.await(nil, timer.C)
 	return err

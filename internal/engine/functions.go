@@ -60,8 +60,14 @@ func sessionFunctions() []fn.Func {
 		}).CalledOnNull(),
 		fn.Set("pg_listening_channels", nil, types.Text, listeningChannels).AsStable(),
 		method("pg_sleep", fn.Args{types.Float8}, types.Void, func(s *Session, args []types.Value) (types.Value, error) {
-			const longest = float64(math.MaxInt64 / time.Second)
-			return void, s.sleep(time.Duration(min(args[0].Float(), longest) * float64(time.Second)))
+			return void, s.sleep(args[0].Float())
+		}),
+		method("pg_sleep_for", fn.Args{types.Interval}, types.Void, func(s *Session, args []types.Value) (types.Value, error) {
+			span := args[0].Interval()
+			return void, s.sleep((float64(span.Months)*30+float64(span.Days))*86400 + float64(span.Micros)/1e6)
+		}),
+		method("pg_sleep_until", fn.Args{types.TimestampTZ}, types.Void, func(s *Session, args []types.Value) (types.Value, error) {
+			return void, s.sleep((float64(args[0].Int()) - float64(datetime.FromGo(time.Now()))) / 1e6)
 		}),
 	}
 }
@@ -122,6 +128,7 @@ func backendFunctions() []fn.Func {
 				", compiled by " + runtime.Version() + ", 64-bit")
 		}),
 		fact("pg_backend_pid", types.Int4, func(s *Session) types.Value { return types.NewInt(int64(s.pid)) }),
+		fact("pg_stat_clear_snapshot", types.Void, func(*Session) types.Value { return void }), // statistics are always current
 		fact("pg_is_in_recovery", types.Bool, func(*Session) types.Value { return types.NewBool(false) }),
 		fact("pg_postmaster_start_time", types.TimestampTZ, func(s *Session) types.Value {
 			return types.NewInt(int64(datetime.FromGo(s.engine.started)))

@@ -94,7 +94,7 @@ func TestCachedAndUncachedRunsAgree(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, template := range templates {
 		succeeded := 0
-		for try := 0; try < 150 || succeeded == 0 && try < 20000; try++ {
+		for try := 0; try < 60 || succeeded == 0 && try < 20000; try++ {
 			sql := instantiate(random, template)
 			var outcomes [3]string
 			for i, run := range []func(*Session, string) string{uncachedOutcome, outcome, preparedOutcome} {

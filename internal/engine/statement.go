@@ -71,11 +71,7 @@ func (s *Session) classify(st *statement) (planned bool, err error) {
 	}
 	switch node := st.node.Node.(type) {
 	case *pg.Node_SelectStmt:
-		leftmost := node.SelectStmt
-		for leftmost.Larg != nil {
-			leftmost = leftmost.Larg
-		}
-		return leftmost.IntoClause == nil, nil
+		return leftmost(node.SelectStmt).IntoClause == nil, nil
 	case *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_MergeStmt:
 		return true, nil
 	case *pg.Node_TransactionStmt, *pg.Node_VariableSetStmt, *pg.Node_VariableShowStmt, *pg.Node_DiscardStmt, *pg.Node_FetchStmt:
@@ -85,6 +81,14 @@ func (s *Session) classify(st *statement) (planned bool, err error) {
 		}
 	}
 	return false, nil
+}
+
+// leftmost returns the arm of a set operation that may have an INTO.
+func leftmost(stmt *pg.SelectStmt) *pg.SelectStmt {
+	for stmt.Larg != nil {
+		stmt = stmt.Larg
+	}
+	return stmt
 }
 
 // part returns a statement within st, which has the same parameters and variables.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -83,14 +84,24 @@ func (s *Session) lockBeneath(view *schema.Table, mode txn.Mode, nowait bool, se
 	return nil
 }
 
+var vacuumOptions = []string{
+	"analyze", "disable_page_skipping", "freeze", "full", "index_cleanup", "parallel", "process_toast", "skip_locked", "truncate", "verbose",
+}
+
 // vacuum is VACUUM and ANALYZE. Storage does the work of both unasked; they do it now.
 func (s *Session) vacuum(stmt *pg.VacuumStmt) (Tag, error) {
 	tag, analyze := Tag{Command: "ANALYZE"}, !stmt.IsVacuumcmd
-	for _, option := range stmt.Options {
-		analyze = analyze || option.GetDefElem().Defname == "analyze"
-	}
 	if stmt.IsVacuumcmd {
 		tag.Command = "VACUUM"
+	}
+	for _, option := range stmt.Options {
+		def := option.GetDefElem()
+		if !slices.Contains(vacuumOptions, def.Defname) {
+			return Tag{}, pgerr.New(pgerr.SyntaxError, `unrecognized %s option "%s"`, tag.Command, def.Defname).At(def.Location)
+		}
+		analyze = analyze || def.Defname == "analyze"
+	}
+	if stmt.IsVacuumcmd {
 		if err := s.forbidBlock(tag.Command); err != nil {
 			return Tag{}, err
 		}

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/memdb/memdb/internal/engine/ddl"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -127,6 +128,10 @@ func (s *Session) describeUtility(st *statement) (columns []Column, returnsRows 
 		return nil, false, s.inferParams(st, node.DeclareCursorStmt.Query)
 	case *pg.Node_CreateTableAsStmt:
 		return nil, false, s.inferParams(st, node.CreateTableAsStmt.Query)
+	case *pg.Node_SelectStmt:
+		query := proto.CloneOf(st.node)
+		leftmost(query.GetSelectStmt()).IntoClause = nil
+		return nil, false, s.inferParams(st, query)
 	case *pg.Node_ExecuteStmt:
 		if p := s.prepared[node.ExecuteStmt.Name]; p != nil {
 			return p.Columns, p.ReturnsRows, nil

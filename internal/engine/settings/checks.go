@@ -30,6 +30,17 @@ func checkEncoding(_ *Set, value string) (string, error) {
 	return c.Name, nil
 }
 
+// checkSeverity also takes the two levels that PostgreSQL accepts and does not list.
+func checkSeverity(s *Set, value string) (string, error) {
+	switch strings.ToLower(value) {
+	case "debug":
+		value = "debug2"
+	case "info":
+		value = "notice" // INFO is sent at every level
+	}
+	return s.named("client_min_messages").choose(value)
+}
+
 var (
 	dateStyles = map[string]string{"iso": "ISO", "sql": "SQL", "postgres": "Postgres", "german": "German"}
 	dateOrders = map[string]string{
@@ -40,6 +51,9 @@ var (
 
 // checkDateStyle takes a style, an order or both. What is not given stays as it is.
 func checkDateStyle(s *Set, value string) (string, error) {
+	if strings.EqualFold(value, "default") {
+		return s.state(s.named("DateStyle")).reset, nil
+	}
 	words, ok := splitNames(value)
 	if !ok {
 		return "", invalid("DateStyle", value).WithDetail("List syntax is invalid.")

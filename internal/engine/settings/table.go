@@ -54,7 +54,7 @@ func formatSettings() []*Definition {
 			applied(func(v *Values, value string) { v.Formats.ByteaEscape = value == "escape" }),
 		text("client_encoding", "UTF8", "The client's character encoding.").report().checked(checkEncoding).
 			applied(func(v *Values, value string) { v.Charset = charset.Lookup(value) }),
-		choice("client_min_messages", "The least important message that the client is sent.", severities...).initially("notice").
+		choice("client_min_messages", "The least important message that the client is sent.", severities...).initially("notice").checked(checkSeverity).
 			applied(func(v *Values, value string) { v.minSeverity = slices.Index(severities, value) }),
 		text("DateStyle", "ISO, MDY", "How dates are written, and the order of their fields.").report().asList(false).checked(checkDateStyle).
 			applied(func(v *Values, value string) { v.Formats.DateStyle, v.Formats.DateOrder, _ = strings.Cut(value, ", ") }),
@@ -129,6 +129,7 @@ func serverFacts() []*Definition {
 		integer("max_index_keys", 32, "", 32, 32, "The most columns of an index.").in(internal),
 		integer("max_connections", 100, "", 1, most, "The most connections at once.").in(atStart),
 		integer("max_prepared_transactions", 0, "", 0, most, "There is no two-phase commit.").in(atStart),
+		choice("wal_level", "The log serves only recovery.", "minimal").in(atStart),
 		text("data_directory", "", "Where the log and checkpoints are kept, if anywhere.").in(atStart),
 		flag("ssl", "off", "Whether the server offers TLS.").in(atStart),
 	}
@@ -136,6 +137,7 @@ func serverFacts() []*Definition {
 
 // inertSettings are those that clients set or read, and that tune or enable what memdb does not have.
 func inertSettings() []*Definition {
+	logLevels := slices.Concat(severities, []string{"info", "fatal", "panic"})
 	inert := []*Definition{
 		choice("backslash_quote", noEffect, "safe_encoding", "on", "off"),
 		choice("constraint_exclusion", noEffect, "partition", "on", "off"),
@@ -182,6 +184,11 @@ func inertSettings() []*Definition {
 		text("temp_tablespaces", "", noEffect).asList(true),
 		flag("default_with_oids", "off", noEffect).hide().fixed(),
 		integer("transaction_timeout", 0, "ms", 0, most, "Dumps of later releases turn it off.").hide().fixed(),
+		choice("log_min_error_statement", noEffect, logLevels...).initially("error"),
+		choice("log_min_messages", noEffect, logLevels...).initially("warning"),
+		flag("enable_partitionwise_aggregate", "off", noEffect),
+		flag("enable_partitionwise_join", "off", noEffect),
+		flag("track_io_timing", "off", noEffect),
 		flag("jit", "off", noEffect),
 		flag("quote_all_identifiers", "off", noEffect),
 	}
