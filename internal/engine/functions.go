@@ -53,6 +53,7 @@ func sessionFunctions() []fn.Func {
 			namespace := s.tx.Catalog().Namespace(types.OID(args[0].Int()))
 			return types.NewBool(namespace != nil && namespace.Temporary && namespace.ID != s.temp), nil
 		}).AsStable(),
+		fact("pg_trigger_depth", types.Int4, func(s *Session) types.Value { return types.NewInt(int64(s.routines.Depth())) }),
 		fact("pg_client_encoding", types.Name, func(s *Session) types.Value { return types.NewText(s.Charset().Name) }),
 		fact("txid_current", types.Int8, func(s *Session) types.Value { return types.NewInt(int64(s.tx.ID())) }).AsVolatile(),
 		method("pg_notify", fn.Args{types.Text, types.Text}, types.Void, func(s *Session, args []types.Value) (types.Value, error) {

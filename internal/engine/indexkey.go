@@ -1,8 +1,19 @@
 package engine
 
 import (
+	"sync"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/internal/engine/extension"
+	"github.com/memdb/memdb/internal/engine/routine"
+	"github.com/memdb/memdb/internal/engine/routine/nested"
+	"github.com/memdb/memdb/internal/engine/settings"
+	"github.com/memdb/memdb/internal/engine/syscat"
 	"github.com/memdb/memdb/internal/exec"
 	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/builtin"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
@@ -10,23 +21,173 @@ import (
 	"github.com/memdb/memdb/storage"
 )
 
+// Nothing can cancel the computing of a key, so these bound it.
+const (
+	maxKeySteps = 10_000_000
+	maxKeyBytes = 64 << 20
+)
+
 // compileKey compiles the expressions of an index. Storage evaluates them with
 // no connection too, as when it recovers or reclaims rows, so they depend on none.
 func compileKey(catalog *schema.Catalog, def *schema.Index) (storage.KeyFunc, error) {
-	calls := &fn.Env{Env: *types.DefaultEnv(), Host: keyHost{}}
+	h := &keyHost{catalog: catalog}
+	h.env = fn.Env{Env: *types.DefaultEnv(), Host: h}
+	for _, link := range schema.Links(def) {
+		if f := catalog.Function(link.To.Object); f != nil {
+			if err := confined(h.runtime().Check(f)); err != nil {
+				return nil, err
+			}
+		}
+	}
 	return exec.CompileKey(&planner.Env{
-		Catalog: catalog, Path: schema.Path{schema.CatalogNamespace}, Funcs: functions(), Values: &calls.Env,
-	}, calls, def)
+		Catalog: catalog, Path: schema.Path{schema.CatalogNamespace}, Funcs: functions(), Values: &h.env.Env,
+	}, &h.env, def)
 }
 
-// keyHost is the [fn.Host] of immutable expressions.
-type keyHost struct{}
+// A keyHost stands in for a connection while keys are computed. The body of a
+// user's function sees only built-in objects there: nothing records what else a
+// body names, so that could be dropped, and the index then never be built again.
+type keyHost struct {
+	catalog  *schema.Catalog
+	env      fn.Env
+	routines *routine.Runtime
+	settings *settings.Set
 
-func (keyHost) Interrupted() error  { return nil }
-func (keyHost) Reserve(int64) error { return nil }
+	calling      bool
+	steps, bytes int64 // of the present call
+}
 
-func (keyHost) NextVal(types.OID) (int64, error) { return 0, pgerr.Unsupported("nextval in an index") }
+var pureFunctions = sync.OnceValue(func() *fn.Registry {
+	r := fn.NewRegistry()
+	builtin.Register(r)
+	extension.Register(r)
+	return r
+})
 
-func (keyHost) CallUser(types.OID, *fn.Call, []types.Value, func(row []types.Value) error) error {
-	return pgerr.Unsupported("a user-defined function in an index")
+func notInIndex(what string) error { return pgerr.Unsupported("%s in the function of an index", what) }
+
+// confined explains an error that comes of what a keyHost hides.
+func confined(err error) error {
+	if err == nil {
+		return nil
+	}
+	switch e := pgerr.From(err); e.Code {
+	case pgerr.UndefinedFunction, pgerr.UndefinedTable, pgerr.UndefinedObject, pgerr.InvalidSchemaName:
+		return pgerr.From(notInIndex("naming anything but built-in types and functions")).WithDetail("There, %s.", e.Message)
+	}
+	return err
+}
+
+func (h *keyHost) runtime() *routine.Runtime {
+	if h.routines == nil {
+		h.routines, h.settings = routine.New(h), settings.New()
+	}
+	return h.routines
+}
+
+func (h *keyHost) CallUser(id types.OID, c *fn.Call, args []types.Value, emit func(row []types.Value) error) error {
+	h.calling, h.steps, h.bytes = true, 0, 0
+	defer func() { h.calling = false }()
+	return confined(h.runtime().CallUser(id, c, args, emit))
+}
+
+func (h *keyHost) Interrupted() error {
+	if h.steps++; h.calling && h.steps > maxKeySteps {
+		return pgerr.New(pgerr.ProgramLimitExceeded, "the function of an index takes more than %d steps", maxKeySteps)
+	}
+	return nil
+}
+
+func (h *keyHost) Reserve(bytes int64) error {
+	if h.bytes += bytes; h.calling && bytes > 0 && h.bytes > maxKeyBytes {
+		return pgerr.New(pgerr.OutOfMemory, "the function of an index needs more than %d bytes", maxKeyBytes)
+	}
+	return nil
+}
+
+func (h *keyHost) PlannerEnv() *planner.Env {
+	return &planner.Env{Catalog: syscat.Catalog(), Path: schema.Path{schema.CatalogNamespace}, Funcs: pureFunctions(), Values: &h.env.Env}
+}
+
+func (h *keyHost) Setting(name string) (string, error) {
+	_, value, err := h.settings.Show(name)
+	return value, err
+}
+
+func (h *keyHost) WithSettings(list []schema.Setting, body func() error) error {
+	defer func(before types.Env) {
+		h.settings.RollbackTo(0)
+		h.env.Env = before
+	}(h.env.Env)
+	for _, setting := range list {
+		if err := h.settings.Set(setting.Name, setting.Value, settings.Local); err != nil {
+			return err
+		}
+	}
+	h.env.Env = h.settings.Formats
+	return body()
+}
+
+func (h *keyHost) Statement(_ string, node *pg.Node, variables planner.Variables) nested.Statement {
+	return &keyStatement{host: h, node: node, variables: variables}
+}
+
+func (*keyHost) Statements(string, []*types.Type) ([]nested.Statement, error) {
+	return nil, notInIndex("EXECUTE")
+}
+
+func (h *keyHost) Catalog() *schema.Catalog               { return h.catalog }
+func (h *keyHost) Calls() *fn.Env                         { return &h.env }
+func (h *keyHost) Scope() nested.Scope                    { return nested.Scope{Catalog: h.catalog} }
+func (*keyHost) Tx() *storage.Tx                          { return nil }
+func (*keyHost) Replica() bool                            { return false }
+func (*keyHost) Notice(*pgerr.Error)                      {}
+func (*keyHost) Nested(body func() error) error           { return body() }
+func (*keyHost) WithSnapshot(body func() error) error     { return body() }
+func (*keyHost) Subtransaction(body func() error) error   { return body() }
+func (*keyHost) NextVal(types.OID) (int64, error)         { return 0, notInIndex("nextval") }
+func (*keyHost) NextTransaction(_, _ bool) error          { return notInIndex("transaction control") }
+func (*keyHost) Fetch(*pg.FetchStmt, nested.Output) error { return notInIndex("a cursor") }
+func (*keyHost) CloseCursor(string) error                 { return notInIndex("a cursor") }
+
+// Watch is never called, since nothing can be written.
+func (*keyHost) Watch(*schema.Table, schema.Event, []int) (exec.Watcher, error) { return nil, nil }
+
+func (*keyHost) ScanSystem(table *schema.Table, _ func(row []types.Value) error) error {
+	return notInIndex("reading " + table.Name)
+}
+
+// A keyStatement is a query that reads no table.
+type keyStatement struct {
+	host      *keyHost
+	node      *pg.Node
+	variables planner.Variables
+
+	plan    *plan.Statement
+	program *exec.Program
+}
+
+func (k *keyStatement) Plan() (_ *plan.Statement, err error) {
+	if k.plan == nil {
+		if k.plan, err = planner.Plan(k.host.PlannerEnv(), k.node, planner.Input{Variables: k.variables}); err == nil {
+			k.program = exec.Compile(k.plan)
+		}
+	}
+	return k.plan, err
+}
+
+func (k *keyStatement) Run(params []types.Value, _ nested.Mode, out nested.Output) (nested.Outcome, error) {
+	p, err := k.Plan()
+	if err == nil {
+		err = out.Columns(p.Columns)
+	}
+	if err != nil {
+		return nested.Outcome{}, err
+	}
+	rows, err := k.program.Run(&exec.Context{Env: &k.host.env, Host: k.host, Params: params}, out.Row)
+	return nested.Outcome{Command: p.Command, Rows: rows}, nested.Satisfied(err)
+}
+
+func (*keyStatement) Open(string, []types.Value, nested.Mode, nested.Scroll) (string, error) {
+	return "", notInIndex("a cursor")
 }

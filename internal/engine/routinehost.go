@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -51,6 +50,24 @@ func onNewStack(body func() error) error {
 	next, stop := iter.Pull(func(yield func(error) bool) { yield(body()) })
 	defer stop()
 	err, _ := next()
+	return err
+}
+
+func (h routineHost) WithSnapshot(body func() error) error {
+	x, err := h.newExecution(nil, ownSnapshot)
+	if err != nil {
+		return err
+	}
+	defer h.close(x)
+	return h.under(x, body)
+}
+
+// under runs body with x as the running statement, but leaves its after-events to the one around it.
+func (s *Session) under(x *execution, body func() error) error {
+	caller := s.running
+	s.running = x
+	err := body()
+	s.running = caller
 	return err
 }
 
@@ -165,14 +182,11 @@ func (r *routineStatement) Run(params []types.Value, mode nested.Mode, out neste
 		outcome.Rows, err = produceFor(x, out)
 		return err
 	}
-	if mode != nested.Referential {
+	if mode == nested.Referential {
+		err = s.under(x, produce)
+	} else {
 		err = s.perform(x, produce)
-		return outcome, err
 	}
-	caller := s.running
-	s.running = x
-	err = produce()
-	s.running = caller
 	return outcome, err
 }
 
@@ -192,22 +206,14 @@ func produceFor(x *execution, out nested.Output) (int64, error) {
 		return x.produce(outputTo(out).Row)
 	}
 	rows, err := x.produce(out.Row)
-	if errors.Is(err, nested.ErrEnough) {
-		err = nil
-	}
-	return rows, err
+	return rows, nested.Satisfied(err)
 }
 
 // outputTo adapts out for a statement that runs to its end, however few rows are wanted.
 func outputTo(out nested.Output) *Output {
 	return &Output{
 		Columns: func(columns []Column, _ bool) error { return out.Columns(columns) },
-		Row: func(row []types.Value) error {
-			if err := out.Row(row); !errors.Is(err, nested.ErrEnough) {
-				return err
-			}
-			return nil
-		},
+		Row:     func(row []types.Value) error { return nested.Satisfied(out.Row(row)) },
 	}
 }
 
@@ -237,6 +243,9 @@ func (r *routineStatement) runUtility(params []types.Value, mode nested.Mode, ou
 
 func (r *routineStatement) Open(name string, params []types.Value, mode nested.Mode, scroll nested.Scroll) (string, error) {
 	s := r.session
+	if s.portals[name] != nil {
+		return "", pgerr.New(pgerr.DuplicateCursor, `cursor "%s" already in use`, name)
+	}
 	p, err := r.prepared(mode)
 	if err != nil {
 		return "", err

@@ -108,7 +108,7 @@ func (f *sqlFunction) produce(q *nested.Query, args []types.Value, set *nested.S
 	if b.Code == nil || set != nil || !f.shape.whole {
 		return f.query(b, args, set)
 	}
-	v, err := b.Code.Eval(args)
+	v, err := f.conn.Eval(b.Code, args, f.Mode())
 	if err != nil {
 		return types.Null, err
 	}

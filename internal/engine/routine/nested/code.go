@@ -3,15 +3,17 @@ package nested
 import (
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
 
-// Code evaluates an expression that reads only parameters, without a plan or a snapshot.
+// Code evaluates an expression that reads only parameters, without a plan.
 type Code struct {
 	Type *types.Type
 
-	expr *expr.Expr
-	env  *fn.Env
+	expr  *expr.Expr
+	env   *fn.Env
+	reads bool // it calls a user's function, which may read tables
 	// Compiled code has scratch space, so a recursive call needs a copy of its own.
 	idle []*linked
 }
@@ -28,7 +30,27 @@ type input struct {
 }
 
 // NewCode returns the code of e, which has no subquery.
-func NewCode(e *expr.Expr, env *fn.Env) *Code { return &Code{Type: e.Type, expr: e, env: env} }
+func NewCode(e *expr.Expr, env *fn.Env) *Code {
+	c := &Code{Type: e.Type, expr: e, env: env}
+	e.Walk(func(n *expr.Expr) bool {
+		c.reads = c.reads || n.Func != nil && n.Func.OID >= schema.FirstUserOID
+		return !c.reads
+	})
+	return c
+}
+
+// Eval computes an expression of a body, under the snapshot that a statement there would have.
+func (c *Conn) Eval(code *Code, params []types.Value, mode Mode) (types.Value, error) {
+	if mode == Stable || !code.reads {
+		return code.Eval(params)
+	}
+	var v types.Value
+	err := c.WithSnapshot(func() (err error) {
+		v, err = code.Eval(params)
+		return err
+	})
+	return v, err
+}
 
 // Eval computes the expression.
 func (c *Code) Eval(params []types.Value) (types.Value, error) {

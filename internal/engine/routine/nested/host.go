@@ -42,6 +42,8 @@ type Host interface {
 
 	// Nested runs a function's body, unless calls already nest too deeply.
 	Nested(body func() error) error
+	// WithSnapshot runs body as a command of its own, for the stable functions that it calls.
+	WithSnapshot(body func() error) error
 	// WithSettings runs body under a function's SET clauses.
 	WithSettings(settings []schema.Setting, body func() error) error
 	// Subtransaction runs body, and undoes what it did if it fails.
@@ -101,6 +103,14 @@ type Output interface {
 
 // ErrEnough says that no more rows are wanted. A statement that writes still runs to its end.
 var ErrEnough = errors.New("enough rows")
+
+// Satisfied returns err, unless it is [ErrEnough].
+func Satisfied(err error) error {
+	if err != nil && errors.Is(err, ErrEnough) {
+		return nil
+	}
+	return err
+}
 
 // An Outcome says what a statement did.
 type Outcome struct {

@@ -39,12 +39,11 @@ type Query struct {
 
 // A Binding is a query as it was bound. It is the [planner.Variables] of that query.
 type Binding struct {
-	// Code is set for a lone expression that needs no snapshot.
+	// Code is set for a lone expression without subqueries.
 	Code *Code
-	// Expr is set for a lone expression without subqueries.
-	Expr *expr.Expr
-	// Appended is set if Expr adds one element to an array variable, and computes that element.
+	// Appended is set if that adds one element to the array variable Extended, and computes the element.
 	Appended *Code
+	Extended int
 	// Exposed lists the array variables that the query may keep a reference to.
 	Exposed []int
 
@@ -81,13 +80,14 @@ func (q *Query) Bind(c *Conn, f *Frame) (*Binding, error) {
 		return nil, err
 	}
 	b := &Binding{query: q, scope: scope, frame: f}
+	var e *expr.Expr
 	if n := loneExpression(q.Node.GetSelectStmt()); n != nil {
-		b.Expr = planner.BindValue(c.PlannerEnv(), n, b)
+		e = planner.BindValue(c.PlannerEnv(), n, b)
 	}
-	if e := b.Expr; e != nil && !mayRead(e) {
+	if e != nil {
 		b.Code, b.Exposed = NewCode(e, c.Calls()), exposed(e)
 		if isAppend(e) && len(exposed(e.Args[1])) == 0 {
-			b.Appended = NewCode(e.Args[1], c.Calls())
+			b.Appended, b.Extended = NewCode(e.Args[1], c.Calls()), e.Args[0].Index
 		}
 	}
 	q.bound = b
@@ -199,33 +199,25 @@ func loneExpression(s *pg.SelectStmt) *pg.Node {
 	return s.TargetList[0].GetResTarget().Val
 }
 
-// mayRead reports whether e calls a user's function, which may read tables under its caller's snapshot.
-func mayRead(e *expr.Expr) (found bool) {
-	e.Walk(func(n *expr.Expr) bool {
-		found = found || n.Func != nil && n.Func.OID >= schema.FirstUserOID
-		return !found
-	})
-	return found
-}
-
 // exposed lists the array variables of which e reads more than an element or a bound.
 func exposed(e *expr.Expr) (indexes []int) {
-	args := e.Args
-	switch {
-	case e.Op == expr.Param && e.Type.Kind == types.KindArray:
+	if e.Op == expr.Param && e.Type.Kind == types.KindArray {
 		return []int{e.Index}
-	case e.Op == expr.Subscript, e.Op == expr.Call && slices.Contains([]string{"cardinality", "array_length", "array_lower", "array_upper"}, e.Func.Name):
-		if args[0].Op == expr.Param {
-			args = args[1:]
-		}
 	}
-	for _, arg := range args {
-		indexes = append(indexes, exposed(arg)...)
+	peeks := e.Op == expr.Subscript || isBuiltin(e, "cardinality", "array_length", "array_lower", "array_upper")
+	for _, arg := range e.Args {
+		if !peeks || arg.Op != expr.Param {
+			indexes = append(indexes, exposed(arg)...)
+		}
 	}
 	return indexes
 }
 
 func isAppend(e *expr.Expr) bool {
-	return e.Op == expr.Call && (e.Func.Name == "||" || e.Func.Name == "array_append") &&
+	return isBuiltin(e, "||", "array_append") &&
 		e.Args[0].Op == expr.Param && e.Args[0].Type.Kind == types.KindArray && e.Args[1].Type == e.Args[0].Type.Elem
+}
+
+func isBuiltin(e *expr.Expr, names ...string) bool {
+	return e.Op == expr.Call && e.Func.OID < schema.FirstUserOID && slices.Contains(names, e.Func.Name)
 }

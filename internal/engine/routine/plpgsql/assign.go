@@ -11,6 +11,7 @@ import (
 	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -67,6 +68,11 @@ func (p *reader) subscript(t *target) *pg.Node {
 		if p.at("]", ":") {
 			return nil
 		}
+		if is(p.peek(1), "]", ":") && (p.at("null") || p.peek(0).Class == parser.Quoted) {
+			untyped, err := parser.ParseExpr(p.until("expression", "]", ":"))
+			check(err)
+			return untyped
+		}
 		t.subscripts = append(t.subscripts, p.expression("]", ":"))
 		return pg.MakeParamRefNode(int32(2+len(t.subscripts)), -1)
 	}
@@ -103,14 +109,14 @@ func (p *reader) assignment() (string, action) {
 // appendInPlace does a := a || x in constant time, and reports whether the assignment is one.
 func (f *frame) appendInPlace(v *variable, source *nested.Query) (done bool, err error) {
 	b, err := source.Bind(f.Conn, &f.Frame)
-	if err != nil || b.Appended == nil || b.Expr.Args[0].Index != v.index || b.Appended.Type != v.t.Elem || v.mod != types.NoMod {
+	if err != nil || b.Appended == nil || b.Extended != v.index || b.Appended.Type != v.t.Elem || v.mod != types.NoMod {
 		return false, err
 	}
 	a := f.own(v)
 	if a == nil || a.Dims[0].Lower+a.Dims[0].Len >= math.MaxInt32 {
 		return false, nil
 	}
-	element, err := b.Appended.Eval(f.Values)
+	element, err := f.Eval(b.Appended, f.Values, f.fun.Mode())
 	if err != nil {
 		return false, err
 	}
@@ -209,7 +215,7 @@ func (p *reader) destination() *destination {
 	d := new(destination)
 	for more := true; more; more = p.accept(",") {
 		t := p.target()
-		if len(t.subscripts) > 0 {
+		if slices.ContainsFunc(t.path, func(n *pg.Node) bool { return n.GetAIndices() != nil }) {
 			panic(mistake(`syntax error at or near "["`))
 		}
 		d.targets = append(d.targets, t)

@@ -99,7 +99,7 @@ func (f *frame) retype(v *variable, value types.Value, t *types.Type) error {
 // bind readies a query, which may keep any array that it reads as a whole.
 func (f *frame) bind(q *nested.Query) (*nested.Binding, error) {
 	b, err := q.Bind(f.Conn, &f.Frame)
-	if err == nil && b.Code == nil && q.Node.GetCallStmt() == nil {
+	if err == nil && b.Code == nil {
 		_, err = b.Statement(f.Conn)
 	}
 	if err != nil {
@@ -122,7 +122,7 @@ func (f *frame) eval(q *nested.Query) (types.Value, *types.Type, error) {
 		return types.Null, nil, err
 	}
 	if b.Code != nil {
-		v, err := b.Code.Eval(f.Values)
+		v, err := f.Eval(b.Code, f.Values, f.fun.Mode())
 		return v, b.Code.Type, err
 	}
 	st, err := b.Statement(f.Conn)
@@ -132,9 +132,8 @@ func (f *frame) eval(q *nested.Query) (types.Value, *types.Type, error) {
 	first := nested.First{Strict: true}
 	_, err = st.Run(f.Values, f.fun.Mode(), &first)
 	switch {
-	case err != nil && b.Expr == nil:
-		err = nested.Within(err, `SQL expression "`+strings.TrimPrefix(q.Text, selectPrefix)+`"`)
 	case err != nil:
+		err = nested.Within(err, `SQL expression "`+strings.TrimPrefix(q.Text, selectPrefix)+`"`)
 	case len(first.Fields) != 1:
 		err = pgerr.New(pgerr.SyntaxError, "query returned %d columns", len(first.Fields))
 	case first.Count > 1:

@@ -84,7 +84,7 @@ func (f *frame) writable(e *expr.Expr) *target {
 func (f *frame) call(c *boundCall, text string) (err error) {
 	args := make([]types.Value, len(c.args))
 	for i, code := range c.args {
-		if args[i], err = code.Eval(f.Values); err != nil {
+		if args[i], err = f.Eval(code, f.Values, nested.Volatile); err != nil {
 			return err
 		}
 	}
