@@ -36,6 +36,8 @@ type source struct {
 	input     Input
 	defining  *definition // set while binding SQL that is about to be stored
 	fromStore bool
+	// storedScalar says that the text is what [expr.Printer] wrote, rather than a view as its author did.
+	storedScalar bool
 }
 
 func newBinder(env *Env, in Input) *binder {

@@ -76,6 +76,9 @@ func (b *binder) call(n *pg.FuncCall, s *scope) *expr.Expr {
 		}
 	}
 	candidates := b.functions(schemaName, name)
+	if len(candidates) == 0 && len(b.procedures(schemaName, name)) > 0 {
+		panic(failAt(n.Location, pgerr.WrongObjectType, "%s is a procedure", fn.Site{Name: name, Args: typesOf(args)}).hint("To call a procedure, use CALL."))
+	}
 	site := fn.Site{Name: strings.Join(names(n.Funcname), "."), Args: typesOf(args), ArgNames: argNames, Variadic: n.FuncVariadic}
 	e := b.apply(candidates, site, args, n.Location)
 	if n.Funcformat == pg.CoercionForm_COERCE_SQL_SYNTAX && e.Form == expr.Plain {
@@ -111,11 +114,14 @@ func (b *binder) arguments(n *pg.FuncCall, s *scope) (args []*expr.Expr, argName
 	return args, argNames
 }
 
-// specialCall binds pg_typeof, and a type's name used as a function. Otherwise it returns nil.
+// specialCall binds pg_typeof, and the name of a type or a field used as a function. Otherwise it returns nil.
 func (b *binder) specialCall(n *pg.FuncCall, arg *expr.Expr) *expr.Expr {
 	schemaName, name := b.qualifiedName(n.Funcname, n.Location)
 	if name == "pg_typeof" && (schemaName == "" || schemaName == "pg_catalog") {
 		return expr.NewConst(types.Regtype, types.NewInt(int64(arg.Type.OID))).At(n.Location)
+	}
+	if schemaName == "" && fieldIndex(arg.Type, name) >= 0 && len(b.functions("", name)) == 0 {
+		return b.field(arg, name)
 	}
 	t := b.env.Catalog.FindType(b.searchPath(schemaName), schemaName, name)
 	exact := func(f *fn.Func) bool { return len(f.Args) == 1 && f.Args[0].OID == arg.Type.OID }
@@ -123,6 +129,19 @@ func (b *binder) specialCall(n *pg.FuncCall, arg *expr.Expr) *expr.Expr {
 		return nil
 	}
 	return b.convert(arg, t, types.NoMod, fn.Explicit)
+}
+
+// computedField binds row.name as name(row), or returns nil if there is no such function.
+func (b *binder) computedField(row *expr.Expr, name string) *expr.Expr {
+	site := fn.Site{Name: name, Args: []*types.Type{row.Type}}
+	candidates := b.functions("", name)
+	if match, err := fn.Resolve(candidates, site, b.env.Funcs); err != nil || match.Func.Set != nil || match.Func.Aggregate != nil || match.Func.Window {
+		return nil
+	}
+	if b.defining != nil {
+		panic(unsupported(row.Pos, "calling %s as if it were a column in stored SQL", name))
+	}
+	return b.apply(candidates, site, []*expr.Expr{row}, row.Pos)
 }
 
 // builtin calls a function of pg_catalog.

@@ -81,7 +81,10 @@ func (b *binder) findName(n *pg.ColumnRef, s *scope) *expr.Expr {
 	if c, ok := r.find(name, pos); ok {
 		return b.useColumn(n, c, r, s)
 	}
-	return b.systemColumn(r, name)
+	if e := b.systemColumn(r, name); e != nil || len(b.functions("", name)) == 0 {
+		return e
+	}
+	return b.computedField(b.wholeRow(r), name)
 }
 
 func (b *binder) useColumn(n *pg.ColumnRef, c column, r *relation, s *scope) *expr.Expr {
@@ -179,11 +182,11 @@ func (b *binder) unknownName(n *pg.ColumnRef, s *scope) failure {
 	parts, pos := names(n.Fields), n.Location
 	qualifier, name := parts[:len(parts)-1], parts[len(parts)-1]
 	if len(qualifier) == 0 {
-		return failAt(pos, pgerr.UndefinedColumn, `column "%s" does not exist`, name)
+		return suggestColumn(failAt(pos, pgerr.UndefinedColumn, `column "%s" does not exist`, name), name, s)
 	}
 	table := qualifier[len(qualifier)-1]
 	if b.findRelation(s, qualifier, pos) != nil {
-		return failAt(pos, pgerr.UndefinedColumn, "column %s.%s does not exist", table, name)
+		return suggestColumn(failAt(pos, pgerr.UndefinedColumn, "column %s.%s does not exist", table, name), name, s)
 	}
 	invalid := failAt(pos, pgerr.UndefinedTable, `invalid reference to FROM-clause entry for table "%s"`, table)
 	for ; s != nil; s = s.parent {

@@ -127,9 +127,12 @@ func fieldIndex(t *types.Type, name string) int {
 }
 
 func (b *binder) field(e *expr.Expr, name string) *expr.Expr {
-	switch i := fieldIndex(e.Type, name); {
-	case i >= 0:
+	if i := fieldIndex(e.Type, name); i >= 0 {
 		return fieldAt(b.settle(e), i)
+	}
+	switch computed := b.computedField(e, name); {
+	case computed != nil:
+		return computed
 	case e.Op == expr.Column && b.stmt.Slots[e.Slot].Name == "*":
 		panic(failAt(e.Pos, pgerr.UndefinedColumn, "column %s.%s does not exist", b.stmt.Slots[e.Slot].Qualifier, name))
 	case e.Type.OID == types.Record.OID:

@@ -90,7 +90,7 @@ func FormatExpr(env *Env, sql schema.SQL, site ExprSite, pretty bool) (text stri
 	b := newBinder(env, Input{})
 	err = attempt(func() {
 		p := b.printer(env.Catalog, env.Path, env.Values, site)
-		p.Pretty = pretty
+		p.Pretty, p.Indent = pretty, true
 		text = p.Print(b.reread(sql, site))
 	})
 	return text, err
@@ -135,6 +135,7 @@ func (b *binder) reread(sql schema.SQL, site ExprSite) (e *expr.Expr) {
 	b.stored(func() {
 		n, err := parser.ParseExpr(sql.Text)
 		check(err, nowhere)
+		b.storedScalar = true
 		e = b.siteExpr(n, site)
 	})
 	return e

@@ -105,7 +105,8 @@ func (b *binder) booleanTest(n *pg.BooleanTest, s *scope) *expr.Expr {
 	e := expr.New(expr.Is, types.Bool, b.condition(n.Arg, s, name))
 	e.Value = []types.Value{types.NewBool(true), types.NewBool(false), types.Null}[i/2]
 	if i%2 == 1 {
-		return not(e)
+		e = not(e)
+		e.Form = expr.Keywords
 	}
 	return e
 }

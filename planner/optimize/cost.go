@@ -28,7 +28,10 @@ const (
 	guessedList     = 10 // elements of an array parameter
 	leastRows       = 20 // a table that is empty now will not stay so
 
-	inequalitySelectivity = 1.0 / 3
+	// These lean low. Going through an index for too many rows costs a few times
+	// what a scan would; scanning for a few rows may cost a million times more.
+	inequalitySelectivity = 0.1
+	partialSelectivity    = 0.1 // at most, of the predicate of an index
 	betweenSelectivity    = 0.01
 	matchSelectivity      = 0.05 // of a pattern, and of IS NULL
 	defaultSelectivity    = 0.5
@@ -65,6 +68,16 @@ func costFor(req request, n plan.Node, ordered bool) float64 {
 		return cost(n) * min(1, req.limit/rows(n))
 	}
 	return cost(n)
+}
+
+// firstPart presents n as the share of it that will be read before a limit is
+// reached, so that what is joined to it is chosen for so few rows.
+func firstPart(n plan.Node, limit, total float64) plan.Node {
+	if limit == 0 || limit >= total || cost(n) >= disabledCost {
+		return n
+	}
+	share := limit / total
+	return estimate(&plan.Project{Input: n}, rows(n)*share, cost(n)*share)
 }
 
 // An origin is the table column that a slot holds.

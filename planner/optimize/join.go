@@ -24,6 +24,9 @@ func (o *optimizer) join(n *plan.Join, req request) (plan.Node, bool) {
 		below.order, below.limit = req.order, req.limit
 	}
 	left, ordered := o.plan(n.Left, below)
+	if ordered || len(req.order) == 0 {
+		left = firstPart(left, req.limit, rows(left)*o.selectivity(above...))
+	}
 	conds, local := partition(expr.Conjuncts(n.Cond), func(e *expr.Expr) bool { return expr.Reads(e).Meets(leftSlots) || e.Volatile() })
 	right := o.newSide(n.Right, local)
 	right.perRow = n.Fixed

@@ -45,10 +45,16 @@ func (o *optimizer) innerJoins(n *plan.Join, req request) (plan.Node, bool) {
 	for _, first := range starts {
 		consider(first, first.alone, false)
 	}
+	total := rows(best) * o.selectivity(above...)
+	for _, first := range starts {
+		if len(req.order) == 0 && req.limit > 0 {
+			consider(first, firstPart(first.alone, req.limit, total), false)
+		}
+	}
 	for _, first := range g.sides {
 		if reads := req.orderReads(); !reads.Empty() && reads.Within(first.slots) && !first.outer.Meets(g.slots) {
 			if node, ordered := o.plan(first.node, request{filters: first.filters, order: req.order, limit: req.limit}); ordered {
-				consider(first, node, true)
+				consider(first, firstPart(node, req.limit, total), true)
 			}
 		}
 	}

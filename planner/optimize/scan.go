@@ -91,7 +91,7 @@ func (o *optimizer) throughIndex(n *plan.Scan, own expr.Slots, index *plan.Index
 	path := &plan.Path{Index: index}
 	a := access{paths: []*plan.Path{path}, rest: conds, found: o.tableRows(n)}
 	if index.Where != nil {
-		a.found *= o.selectivity(index.Where)
+		a.found *= min(o.selectivity(index.Where), partialSelectivity)
 	}
 	descents, allPoints := 1.0, true
 	for key := 0; key < len(index.Keys) && allPoints; key++ {

@@ -92,8 +92,9 @@ func (d *describer) node(n Node) *Description {
 		}
 	}
 	shown := map[*expr.Sub]bool{}
+	parts.Exprs = parts.Exprs[:len(parts.Exprs)-parts.Replays]
 	for _, sub := range parts.Subqueries() {
-		if _, rechecks := n.(*Lock); !shown[sub] && !rechecks {
+		if !shown[sub] {
 			shown[sub] = true
 			d.attach(out, d.Subquery(sub), Of(sub))
 		}

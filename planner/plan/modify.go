@@ -13,6 +13,7 @@ import (
 type Steps []Item
 
 func (p Parts) replaying(steps Steps) Parts {
+	p.Replays = len(steps)
 	for i := range steps {
 		p.Exprs = append(p.Exprs, &steps[i].Expr)
 	}
@@ -139,7 +140,7 @@ func (n *Modify) Parts() Parts {
 		p.Defines = append(p.Defines, c.Excluded...)
 		p = p.writing(c.Update)
 	}
-	return p.writing(n.Write).replaying(n.Recheck).computing(n.View)
+	return p.writing(n.Write).computing(n.View).replaying(n.Recheck)
 }
 
 // A Merge takes the first action that applies to each row of its input, in

@@ -20,6 +20,7 @@ type Node interface {
 type Parts struct {
 	Inputs  []Node
 	Exprs   []**expr.Expr // may point at nil
+	Replays int           // how many of Exprs, at the end, are [Steps]
 	Reads   []expr.Slot   // besides what Exprs read
 	Defines []expr.Slot
 	Opaque  bool // the slots of Inputs do not pass through

@@ -17,6 +17,9 @@ type Printer struct {
 	FuncName func(*fn.Func) string
 	Subquery func(*Sub) string
 	Pretty   bool // leave out the parentheses that precedence makes needless
+	Indent   bool // give each part of a CASE a line
+
+	depth int
 }
 
 // Print returns the text of e, without the implicit casts at its top.
@@ -137,17 +140,16 @@ func (p *Printer) condition(e *Expr) string {
 		}
 		return p.group("%s", strings.Join(parts, map[Op]string{And: " AND ", Or: " OR "}[e.Op]))
 	case Not:
+		if e.Form == Keywords && e.Args[0].Op == Is {
+			return p.group("%s IS NOT %s", p.operand(e.Args[0], 0), truthName(e.Args[0].Value))
+		}
 		return p.group("NOT %s", p.operand(e, 0))
 	case IsNull:
 		return p.group("%s IS NULL", p.operand(e, 0))
 	case IsNotNull:
 		return p.group("%s IS NOT NULL", p.operand(e, 0))
 	case Is:
-		truth := "UNKNOWN"
-		if !e.Value.IsNull() {
-			truth = strings.ToUpper(fmt.Sprint(e.Value.Bool()))
-		}
-		return p.group("%s IS %s", p.operand(e, 0), truth)
+		return p.group("%s IS %s", p.operand(e, 0), truthName(e.Value))
 	case Distinct:
 		return p.group("%s IS DISTINCT FROM %s", p.operand(e, 0), p.operand(e, 1))
 	case Any, All:
@@ -161,6 +163,13 @@ func (p *Printer) condition(e *Expr) string {
 		left, right = append(left, e.Args[i].Args[0]), append(right, e.Args[i].Args[1])
 	}
 	return fmt.Sprintf("(ROW(%s) %s ROW(%s))", p.list(left), e.Args[len(e.Args)-1].Func.Name, p.list(right))
+}
+
+func truthName(v types.Value) string {
+	if v.IsNull() {
+		return "UNKNOWN"
+	}
+	return strings.ToUpper(fmt.Sprint(v.Bool()))
 }
 
 // constant prints e, with its type if asked to and if the spelling does not imply it.
@@ -206,6 +215,8 @@ func (p *Printer) call(e *Expr) string {
 		return p.group("%s %s", name, p.operand(e, 0))
 	case e.Func.Operator:
 		return p.group("%s %s %s", p.operand(e, 0), name, p.operand(e, 1))
+	case e.Func.Aggregate != nil && n == 0:
+		return name + "(*)"
 	case e.Form == Variadic:
 		return p.FuncName(e.Func) + "(" + strings.TrimPrefix(p.list(e.Args[:n-1])+", ", ", ") + "VARIADIC " + p.text(e.Args[n-1]) + ")"
 	case e.Form != Keywords:
@@ -225,7 +236,14 @@ func (p *Printer) call(e *Expr) string {
 }
 
 func (p *Printer) choice(e *Expr) string {
+	outer, inner := " ", " "
 	text, arms := "CASE", e.Args
+	if p.Indent {
+		outer = "\n" + strings.Repeat("    ", p.depth)
+		inner, text = outer+"    ", outer+text
+	}
+	p.depth++
+	defer func() { p.depth-- }()
 	if e.Op == SimpleCase {
 		text, arms = text+" "+p.text(arms[0]), arms[1:]
 	}
@@ -234,9 +252,16 @@ func (p *Printer) choice(e *Expr) string {
 		if e.Op == SimpleCase && when.Op == Call {
 			when = when.Args[1]
 		}
-		text += " WHEN " + p.text(when) + " THEN " + p.text(arms[1])
+		text += inner + "WHEN " + p.text(when) + spaced(" THEN", p.text(arms[1]))
 	}
-	return text + " ELSE " + p.text(arms[0]) + " END"
+	return text + inner + spaced("ELSE", p.text(arms[0])) + outer + "END"
+}
+
+func spaced(keyword, text string) string {
+	if strings.HasPrefix(text, "\n") {
+		return keyword + text
+	}
+	return keyword + " " + text
 }
 
 func (p *Printer) container(e *Expr) string {
