@@ -59,6 +59,15 @@ func (s *Session) lock(p *cachedPlan, held *[]plan.TableLock) (current bool, err
 			return false, err
 		}
 	}
+	// A snapshot that lasts for the transaction dates from before any wait for a
+	// table, and a DEFERRABLE one must not be awaited with locks held.
+	if s.tx.Isolation() != txn.ReadCommitted && !s.tx.HasSnapshot() {
+		snapshot, err := s.tx.Snapshot()
+		if err != nil {
+			return false, err
+		}
+		s.tx.Release(snapshot)
+	}
 	for _, lock := range p.Locks {
 		if err := s.tx.LockTable(lock.Table, txn.Mode(lock.Mode), false); err != nil {
 			return false, err
