@@ -215,30 +215,6 @@ func columnSite(c *schema.Catalog, t *schema.Table, position int, usage planner.
 	return planner.ExprSite{Usage: usage, Table: t, Target: c.Type(col.Type.OID), TargetMod: col.Type.Mod, Column: col.Name}
 }
 
-func (r *runner) define(expr *pg.Node, site planner.ExprSite) (planner.Defined, error) {
-	return planner.DefineExpr(r.host.PlannerEnv(), expr, site)
-}
-
-// redefine binds stored SQL anew, for another table or for changed columns.
-func (r *runner) redefine(sql schema.SQL, site planner.ExprSite) (planner.Defined, error) {
-	expr, err := parser.ParseExpr(sql.Text)
-	if err != nil {
-		return planner.Defined{}, err
-	}
-	defined, err := r.define(expr, site)
-	return defined, unplaced(err)
-}
-
-// unplaced drops an error's position, which refers to text that the client did not send.
-func unplaced(err error) error {
-	if err == nil {
-		return nil
-	}
-	e := *pgerr.From(err)
-	e.Position = 0
-	return &e
-}
-
 // setDefault sets a column's default, or drops it if expr is nil or NULL.
 func (e *editor) setDefault(position int, expr *pg.Node) error {
 	c := &e.t.Columns[position]

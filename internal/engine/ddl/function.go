@@ -48,13 +48,31 @@ func (r *runner) createFunction(s *pg.CreateFunctionStmt) error {
 			return err
 		}
 	}
+	before := r.catalog().Function(f.ID)
 	if err := r.put(f); err != nil {
 		return err
 	}
-	if check, _ := r.host.Setting("check_function_bodies"); check == "off" {
+	if check, _ := r.host.Setting("check_function_bodies"); check != "off" {
+		if err := r.host.CheckFunction(f); err != nil {
+			return err
+		}
+	}
+	return r.reindexCallers(before, f)
+}
+
+// reindexCallers rebuilds the indexes whose keys a changed function computes,
+// so that they hold what a restart would build. old is nil for a new function.
+func (r *runner) reindexCallers(old, f *schema.Function) error {
+	if old == nil || old.Body == f.Body && old.Strict == f.Strict && slices.Equal(old.Settings, f.Settings) {
 		return nil
 	}
-	return r.host.CheckFunction(f)
+	var indexes []*schema.Index
+	for _, o := range r.catalog().Dependents(f.ID) {
+		if ix, ok := o.(*schema.Index); ok {
+			indexes = append(indexes, ix)
+		}
+	}
+	return r.rebuildAll(indexes)
 }
 
 func (r *runner) typeList(ids []schema.OID, separator string) string {
@@ -272,7 +290,10 @@ func (r *runner) alterFunction(s *pg.AlterFunctionStmt) error {
 	if err := r.setFunctionOptions(&f, s.Actions); err != nil {
 		return err
 	}
-	return r.put(&f)
+	if err := r.put(&f); err != nil {
+		return err
+	}
+	return r.reindexCallers(old, &f)
 }
 
 // findFunction finds a function or procedure by its name and, if they are given, its argument types.

@@ -252,6 +252,11 @@ func (r *runner) reindex(s *pg.ReindexStmt) error {
 	if err != nil {
 		return err
 	}
+	return r.rebuildAll(indexes)
+}
+
+// rebuildAll locks indexes, and rebuilds those that are still there.
+func (r *runner) rebuildAll(indexes []*schema.Index) error {
 	for _, ix := range indexes {
 		if err := r.lockObject(ix, txn.Share); err != nil {
 			return err

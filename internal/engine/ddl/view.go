@@ -15,29 +15,15 @@ import (
 )
 
 // defineView binds a view's query, with all that it uses locked.
-func (r *runner) defineView(query *pg.Node) (schema.SQL, []plan.Column, error) {
+func (r *runner) defineView(query *pg.Node) (sql schema.SQL, columns []plan.Column, err error) {
 	if firstSelect(query.GetSelectStmt()).GetIntoClause() != nil {
 		return schema.SQL{}, nil, pgerr.New(pgerr.FeatureNotSupported, "views must not contain SELECT INTO")
 	}
-	for {
-		env := r.host.PlannerEnv()
-		sql, columns, err := planner.DefineView(env, proto.CloneOf(query))
-		if err != nil {
-			return sql, nil, err
-		}
-		current := true
-		for _, use := range sql.Uses {
-			if o := env.Catalog.Holder(use.Object); o != nil {
-				if err := r.lockObject(o, txn.AccessShare); err != nil {
-					return sql, nil, err
-				}
-				current = current && r.catalog().Holder(use.Object) == o
-			}
-		}
-		if current {
-			return sql, columns, nil
-		}
-	}
+	err = r.bindLocked(func(env *planner.Env) (_ schema.SQL, err error) {
+		sql, columns, err = planner.DefineView(env, proto.CloneOf(query))
+		return sql, err
+	})
+	return sql, columns, err
 }
 
 func (r *runner) usesTemporary(sql schema.SQL) bool {

@@ -83,9 +83,8 @@ func (r *reader) format(sql schema.SQL, site planner.ExprSite, pretty bool) stri
 func envFor(env *planner.Env, o schema.Object) *planner.Env {
 	own, values := *env, *env.Values
 	own.Path, own.Values = env.Catalog.PathFor(env.Path, o), &values
-	if len(own.Path) > len(env.Path) {
-		values.Names = schema.Names{Catalog: own.Catalog, Path: own.Path, Funcs: own.Funcs}
-	}
+	// The connection's own Names may have moved on to a later catalog.
+	values.Names = schema.Names{Catalog: own.Catalog, Path: own.Path, Funcs: own.Funcs}
 	return &own
 }
 

@@ -1,0 +1,142 @@
+package ddl
+
+import (
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/sql/parser"
+	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/txn"
+)
+
+// acquire finds an object and locks it. While it waits, the name may come to
+// mean another object or none, so it looks again until the answer stands.
+func acquire[T schema.Object](r *runner, mode txn.Mode, find func() (T, error)) (T, error) {
+	var locked schema.OID
+	for {
+		o, err := find()
+		if err != nil || o.Header().ID == locked {
+			return o, err
+		}
+		if err := r.lockObject(o, mode); err != nil {
+			return o, err
+		}
+		locked = o.Header().ID
+	}
+}
+
+// lockObject locks an object. Statements that use an index lock only its table,
+// so that takes the mode, and the index is locked against other changes to it.
+func (r *runner) lockObject(o schema.Object, mode txn.Mode) error {
+	if ix, ok := o.(*schema.Index); ok {
+		if err := r.lock(ix.Table, mode); err != nil || mode == txn.AccessShare {
+			return err
+		}
+		mode = txn.Exclusive
+	}
+	return r.lock(o.Header().ID, mode)
+}
+
+// put adds or replaces objects, and keeps what they refer to from being dropped or renamed meanwhile.
+func (r *runner) put(objects ...schema.Object) error {
+	for _, o := range objects {
+		if err := r.pin(o); err != nil {
+			return err
+		}
+		if err := r.tx.Put(o); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) pin(o schema.Object) error {
+	before := r.catalog()
+	known := map[schema.OID]bool{o.Header().ID: true}
+	if old := before.Object(o.Header().ID); old != nil {
+		for _, link := range schema.Links(old) {
+			known[link.To.Object] = true
+		}
+	}
+	for _, link := range schema.Links(o) {
+		id := link.To.Object
+		if known[id] {
+			continue
+		}
+		known[id] = true
+		was := before.Holder(id)
+		if was != nil {
+			if err := r.lockObject(was, txn.AccessShare); err != nil {
+				return err
+			}
+		}
+		if !stillThere(was, r.catalog().Holder(id), link.To.Column) {
+			return pgerr.New(pgerr.UndefinedObject, `an object that "%s" depends on was concurrently dropped or renamed`, o.Header().Name)
+		}
+	}
+	return nil
+}
+
+func stillThere(was, now schema.Object, column int) bool {
+	if was == nil || now == nil || was.Header().Name != now.Header().Name || was.Header().Namespace != now.Header().Namespace {
+		return false
+	}
+	t, ok := was.(*schema.Table)
+	if !ok || column < 0 || column >= len(t.Columns) {
+		return true
+	}
+	a, b := t.Columns[column], now.(*schema.Table).Columns[column]
+	return a.Name == b.Name && a.Type == b.Type
+}
+
+// bindLocked turns SQL into its stored form, and locks all whose names that form
+// spells. It binds again if any of it changed before the lock was had.
+func (r *runner) bindLocked(bind func(*planner.Env) (schema.SQL, error)) error {
+	for current := false; !current; {
+		env := r.host.PlannerEnv()
+		sql, err := bind(env)
+		if err != nil {
+			return err
+		}
+		current = true
+		for _, use := range sql.Uses {
+			// The object, and then its schema.
+			for o := env.Catalog.Holder(use.Object); o != nil; o = env.Catalog.Object(o.Header().Namespace) {
+				if err := r.lockObject(o, txn.AccessShare); err != nil {
+					return err
+				}
+				current = current && r.catalog().Object(o.Header().ID) == o
+			}
+		}
+	}
+	return nil
+}
+
+func (r *runner) define(expr *pg.Node, site planner.ExprSite) (defined planner.Defined, err error) {
+	err = r.bindLocked(func(env *planner.Env) (_ schema.SQL, err error) {
+		defined, err = planner.DefineExpr(env, expr, site)
+		return defined.SQL, err
+	})
+	return defined, err
+}
+
+// redefine binds stored SQL anew, for another table or for changed columns.
+func (r *runner) redefine(sql schema.SQL, site planner.ExprSite) (planner.Defined, error) {
+	expr, err := parser.ParseExpr(sql.Text)
+	if err != nil {
+		return planner.Defined{}, err
+	}
+	defined, err := r.define(expr, site)
+	return defined, unplaced(err)
+}
+
+// unplaced drops an error's position, which refers to text that the client did not send.
+func unplaced(err error) error {
+	if err == nil {
+		return nil
+	}
+	e := *pgerr.From(err)
+	e.Position = 0
+	return &e
+}
