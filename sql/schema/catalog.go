@@ -157,7 +157,7 @@ func (c *Catalog) add(o Object) {
 		c.edges.ReplaceOrInsert(edge{to, o.Header().ID})
 	}
 	if ix, ok := o.(*Index); ok {
-		list := append(slices.Clone(c.Indexes(ix.Table)), ix)
+		list := append(slices.Clone(c.AllIndexes(ix.Table)), ix)
 		slices.SortFunc(list, byOID)
 		c.indexes.ReplaceOrInsert(indexList{ix.Table, list})
 	}
@@ -178,7 +178,7 @@ func (c *Catalog) remove(id OID) {
 		c.edges.Delete(edge{to, id})
 	}
 	if ix, ok := e.object.(*Index); ok {
-		list := slices.DeleteFunc(slices.Clone(c.Indexes(ix.Table)), func(other *Index) bool { return other == ix })
+		list := slices.DeleteFunc(slices.Clone(c.AllIndexes(ix.Table)), func(other *Index) bool { return other == ix })
 		if len(list) == 0 {
 			c.indexes.Delete(indexList{table: ix.Table})
 		} else {

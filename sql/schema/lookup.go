@@ -88,8 +88,17 @@ func (c *Catalog) named(key nameKey) Object {
 	return found
 }
 
-// Indexes returns a table's indexes, oldest first. The slice must not be changed.
+// Indexes returns a table's indexes that have a tree, oldest first. The slice must not be changed.
 func (c *Catalog) Indexes(table OID) []*Index {
+	all := c.AllIndexes(table)
+	if idle := func(ix *Index) bool { return ix.Idle }; slices.ContainsFunc(all, idle) {
+		return slices.DeleteFunc(slices.Clone(all), idle)
+	}
+	return all
+}
+
+// AllIndexes is [Catalog.Indexes] with the idle ones too.
+func (c *Catalog) AllIndexes(table OID) []*Index {
 	found, _ := c.indexes.Get(indexList{table: table})
 	return found.list
 }

@@ -210,6 +210,9 @@ type Index struct {
 	Primary          bool
 	Constraint       OID // of the constraint, which has the index's name; 0 if there is none
 
+	// Idle says that the index is only a definition: it has no Storage, and no query uses it.
+	Idle bool
+
 	// The tree, with every default filled in.
 	Method, Locking string
 	Options         map[string]string

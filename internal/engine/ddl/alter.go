@@ -280,7 +280,7 @@ func (e *editor) ownIndex(name string) (schema.OID, error) {
 	if name == "" {
 		return 0, nil
 	}
-	indexes := e.catalog().Indexes(e.t.ID)
+	indexes := e.catalog().AllIndexes(e.t.ID)
 	if i := slices.IndexFunc(indexes, func(ix *schema.Index) bool { return ix.Name == name }); i >= 0 {
 		return indexes[i].ID, nil
 	}
@@ -307,5 +307,5 @@ func (e *editor) setUnlogged(unlogged bool) error {
 		}
 	}
 	e.t.Unlogged = unlogged
-	return e.rewrite(nil, c.Indexes(e.t.ID), "")
+	return e.rewrite(nil, c.AllIndexes(e.t.ID), "")
 }

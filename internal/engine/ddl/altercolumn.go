@@ -49,7 +49,7 @@ func (e *editor) populate(position int) error {
 	c, catalog := e.t.Columns[position], e.catalog()
 	switch {
 	case c.Generated.Text != "":
-		return e.rewrite(map[int]string{position: c.Generated.Text}, catalog.Indexes(e.t.ID), "")
+		return e.rewrite(map[int]string{position: c.Generated.Text}, catalog.AllIndexes(e.t.ID), "")
 	case c.Identity != 0:
 		return e.fill(position, e.nextval(catalog.Sequence(c.Sequence)))
 	case c.Default.Text != "":

@@ -149,7 +149,7 @@ func (e *editor) convert(changed map[int]string, rewrite bool) error {
 		return slices.ContainsFunc(columns, func(c int) bool { return changed[c] != "" })
 	}
 	var indexes []*schema.Index
-	for _, old := range e.catalog().Indexes(e.t.ID) {
+	for _, old := range e.catalog().AllIndexes(e.t.ID) {
 		ix := *old
 		if err := e.rebindIndex(&ix); err != nil {
 			return err

@@ -41,7 +41,7 @@ func (r *runner) cluster(s *pg.ClusterStmt) error {
 	if t.Unpopulated {
 		return e.save()
 	}
-	return e.rewrite(nil, r.catalog().Indexes(t.ID), orderOf(t, ix))
+	return e.rewrite(nil, r.catalog().AllIndexes(t.ID), orderOf(t, ix))
 }
 
 // orderOf returns the ORDER BY clause that sorts a table as an index does.

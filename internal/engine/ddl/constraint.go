@@ -111,7 +111,7 @@ func (r *runner) findConstraint(t *schema.Table, name string) (schema.Part, erro
 	if k := named(t.ForeignKeys, name); k != nil {
 		return schema.Part{Object: t.ID, Kind: schema.PartForeignKey, ID: k.ID}, nil
 	}
-	for _, ix := range r.catalog().Indexes(t.ID) {
+	for _, ix := range r.catalog().AllIndexes(t.ID) {
 		if ix.Constraint != 0 && ix.Name == name {
 			return schema.Part{Object: ix.ID}, nil
 		}

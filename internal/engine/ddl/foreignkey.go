@@ -127,7 +127,7 @@ func (e *editor) findParentKey(key *schema.ForeignKey, parent *schema.Table, nam
 		return pgerr.New(pgerr.InvalidForeignKey, "foreign key referenced-columns list must not contain duplicates")
 	}
 	err = pgerr.New(pgerr.InvalidForeignKey, `there is no unique constraint matching given keys for referenced table "%s"`, parent.Name)
-	for _, ix := range e.catalog().Indexes(parent.ID) {
+	for _, ix := range e.catalog().AllIndexes(parent.ID) {
 		if !ix.Unique || ix.Predicate.Text != "" || !slices.Equal(slices.Sorted(slices.Values(indexColumns(ix))), wanted) {
 			continue
 		}

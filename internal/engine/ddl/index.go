@@ -46,7 +46,9 @@ func (r *runner) createIndex(s *pg.IndexStmt) error {
 	if err := e.addIndex(ix, false); err != nil {
 		return r.skipExisting(s.IfNotExists, err)
 	}
-	if isForeignMethod(ix.Using) {
+	if ix.Idle {
+		r.notice(`index "%s" is recorded but not built, because memdb has no access method "%s"`, ix.Name, ix.Using)
+	} else if isForeignMethod(ix.Using) {
 		r.notice(`index "%s" is built as an ordered tree, because memdb has no access method "%s"`, ix.Name, ix.Using)
 	}
 	return nil
@@ -184,7 +186,7 @@ func (e *editor) rebindIndex(ix *schema.Index) error {
 
 func (r *runner) checkOrdered(ix *schema.Index) error {
 	for _, key := range ix.Keys {
-		if t := r.catalog().Type(key.Type); t.AppendKey == nil {
+		if t := r.catalog().Type(key.Type); t.AppendKey == nil && !ix.Idle {
 			return pgerr.New(pgerr.UndefinedObject, `data type %s has no default operator class for access method "btree"`, r.formatType(t.OID, types.NoMod)).
 				WithHint("You must specify an operator class for the index or define a default operator class for the data type.")
 		}
@@ -206,11 +208,11 @@ func (e *editor) addIndex(ix *schema.Index, constraint bool) error {
 	if err := e.nameIndex(ix, constraint); err != nil {
 		return err
 	}
-	ix.ID, ix.Namespace, ix.Table, ix.Storage = e.newOID(), e.t.Namespace, e.t.ID, e.newStorage()
+	ix.ID, ix.Namespace, ix.Table = e.newOID(), e.t.Namespace, e.t.ID
 	if constraint {
 		ix.Constraint = e.newOID()
 	}
-	if err := e.put(ix); err != nil || !ix.Primary {
+	if err := e.rebuild(ix); err != nil || !ix.Primary {
 		return err
 	}
 	return e.requireKeys(ix)
@@ -233,10 +235,12 @@ func (e *editor) nameIndex(ix *schema.Index, constraint bool) (err error) {
 	return err
 }
 
-// rebuild gives an index a new tree.
+// rebuild puts a copy of an index, with a new tree.
 func (r *runner) rebuild(old *schema.Index) error {
 	ix := *old
-	ix.Storage = r.newStorage()
+	if !ix.Idle {
+		ix.Storage = r.newStorage()
+	}
 	return r.put(&ix)
 }
 
@@ -286,7 +290,7 @@ func (r *runner) reindexed(s *pg.ReindexStmt) ([]*schema.Index, error) {
 			return nil, err
 		}
 		_, err = stored(o)
-		return r.catalog().Indexes(o.Header().ID), err
+		return r.catalog().AllIndexes(o.Header().ID), err
 	case pg.ReindexObjectType_REINDEX_OBJECT_SCHEMA:
 		ns, err := r.namespace(s.Name, txn.AccessShare)
 		if err != nil {

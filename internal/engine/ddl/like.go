@@ -95,7 +95,7 @@ func (e *editor) copyLike(l like) error {
 	if err := e.save(); err != nil || !l.has(likeIndexes) {
 		return err
 	}
-	for _, ix := range e.catalog().Indexes(l.source.ID) {
+	for _, ix := range e.catalog().AllIndexes(l.source.ID) {
 		if err := e.copyIndex(l, ix); err != nil {
 			return err
 		}

@@ -125,7 +125,7 @@ func (r *runner) refresh(s *pg.RefreshMatViewStmt) error {
 	if t.Unpopulated = s.SkipData; s.SkipData {
 		source = nil
 	}
-	return r.replaceRows(t, r.catalog().Indexes(t.ID), source)
+	return r.replaceRows(t, r.catalog().AllIndexes(t.ID), source)
 }
 
 func (r *runner) checkConcurrentRefresh(t *schema.Table, skipData bool) error {
@@ -135,7 +135,7 @@ func (r *runner) checkConcurrentRefresh(t *schema.Table, skipData bool) error {
 		return pgerr.New(pgerr.FeatureNotSupported, "CONCURRENTLY cannot be used when the materialized view is not populated")
 	case skipData:
 		return pgerr.New(pgerr.SyntaxError, "CONCURRENTLY and WITH NO DATA options cannot be used together")
-	case !slices.ContainsFunc(r.catalog().Indexes(t.ID), plainUnique):
+	case !slices.ContainsFunc(r.catalog().AllIndexes(t.ID), plainUnique):
 		return pgerr.New(pgerr.ObjectNotInPrerequisiteState, `cannot refresh materialized view "%s" concurrently`, r.sqlName(t)).
 			WithHint("Create a unique index with no WHERE clause on one or more columns of the materialized view.")
 	}

@@ -68,7 +68,7 @@ func (r *runner) setAside(source packedSource) (packedSource, error) {
 // then takes the rows of source, if there is one. The indexes are bulk-built last.
 func (r *runner) replaceRows(t *schema.Table, indexes []*schema.Index, source packedSource) error {
 	var ids []schema.OID
-	for _, ix := range r.catalog().Indexes(t.ID) {
+	for _, ix := range r.catalog().AllIndexes(t.ID) {
 		ids = append(ids, ix.ID)
 	}
 	r.discard(ids)

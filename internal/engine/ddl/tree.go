@@ -16,7 +16,7 @@ import (
 type choice = []schema.Setting
 
 // isForeignMethod reports whether name is one of PostgreSQL's other access methods.
-// Such an index cannot be unique, so an ordered tree in its place changes no answer.
+// Such an index cannot be unique, so neither an ordered tree in its place nor its absence changes an answer.
 func isForeignMethod(name string) bool {
 	return slices.Contains([]string{"hash", "gin", "gist", "spgist", "brin"}, name)
 }
@@ -32,7 +32,8 @@ func (r *runner) chooseTree(ix *schema.Index, using string, with []*pg.Node, con
 	case isForeignMethod(using) && ix.Unique:
 		return pgerr.New(pgerr.FeatureNotSupported, `access method "%s" does not support unique indexes`, using)
 	case isForeignMethod(using):
-		ix.Using = using
+		// The others index the parts of a value, for searches that an order of whole values cannot serve.
+		ix.Using, ix.Idle = using, using != "hash" && using != "brin"
 	default:
 		if _, err := (index.Config{Method: using}).Resolve(); err != nil {
 			return pgerr.New(pgerr.UndefinedObject, "%v", err)

@@ -72,7 +72,7 @@ func (r *runner) truncated(s *pg.TruncateStmt) ([]schema.OID, error) {
 }
 
 func (r *runner) empty(t *schema.Table) error {
-	return r.replaceRows(t.Clone(), r.catalog().Indexes(t.ID), nil)
+	return r.replaceRows(t.Clone(), r.catalog().AllIndexes(t.ID), nil)
 }
 
 func (r *runner) restartSequences(t *schema.Table) error {

@@ -20,11 +20,12 @@ type Extension struct {
 	code                   []fn.Func
 }
 
-// Available lists the extensions. Those about operator classes need no code, since every index is an ordered tree.
+// Available lists the extensions. Those about operator classes need no code.
 func Available() []Extension {
 	return []Extension{
 		{"btree_gin", "1.3", "support for indexing common datatypes in GIN", nil},
 		{"btree_gist", "1.7", "support for indexing common datatypes in GiST", nil},
+		{"pg_trgm", "1.6", "text similarity measurement and index searching based on trigrams", pgTrgm()},
 		{"pgcrypto", "1.3", "cryptographic functions", pgcrypto()},
 		{"plpgsql", "1.0", "PL/pgSQL procedural language", nil},
 		{"uuid-ossp", "1.1", "generate universally unique identifiers (UUIDs)", uuidOSSP()},

@@ -48,7 +48,7 @@ func classRow(s *scan, o schema.Object) {
 func (r *reader) tableClass(t *schema.Table) row {
 	class := row{
 		"relkind": integer(t.Kind), "reltype": integer(t.RowType), "relnatts": integer(len(t.Columns)), "reltuples": types.NewFloat(-1),
-		"relchecks": integer(len(t.Checks)), "relhasindex": boolean(len(r.Catalog.Indexes(t.ID)) > 0), "relhasrules": boolean(t.Rule != 0),
+		"relchecks": integer(len(t.Checks)), "relhasindex": boolean(len(r.Catalog.AllIndexes(t.ID)) > 0), "relhasrules": boolean(t.Rule != 0),
 		"relhastriggers": boolean(r.hasTriggers(t)), "relispopulated": boolean(!t.Unpopulated), "reloptions": settingArray(t.With),
 	}
 	if t.Storage != 0 {
@@ -215,7 +215,7 @@ func tablesRow(s *scan, t *schema.Table) {
 	if t.Kind == schema.KindTable {
 		s.add(row{
 			"schemaname": s.namespaceName(t), "tablename": text(t.Name), "tableowner": text(s.host.User()),
-			"hasindexes": boolean(len(s.Catalog.Indexes(t.ID)) > 0), "hasrules": no, "hastriggers": boolean(s.hasTriggers(t)), "rowsecurity": no,
+			"hasindexes": boolean(len(s.Catalog.AllIndexes(t.ID)) > 0), "hasrules": no, "hastriggers": boolean(s.hasTriggers(t)), "rowsecurity": no,
 		})
 	}
 }
@@ -230,7 +230,7 @@ func matviewsRow(s *scan, t *schema.Table) {
 	if t.Kind == schema.KindMaterializedView {
 		s.add(row{
 			"schemaname": s.namespaceName(t), "matviewname": text(t.Name), "matviewowner": text(s.host.User()),
-			"hasindexes": boolean(len(s.Catalog.Indexes(t.ID)) > 0), "ispopulated": boolean(!t.Unpopulated), "definition": text(s.viewDefinition(t)),
+			"hasindexes": boolean(len(s.Catalog.AllIndexes(t.ID)) > 0), "ispopulated": boolean(!t.Unpopulated), "definition": text(s.viewDefinition(t)),
 		})
 	}
 }

@@ -61,7 +61,7 @@ func (r *reader) constraints(o schema.Object) []constraint {
 // tableConstraints returns a table's keys, checks and foreign keys.
 func (r *reader) tableConstraints(t *schema.Table) []constraint {
 	var list []constraint
-	for _, ix := range r.Catalog.Indexes(t.ID) {
+	for _, ix := range r.Catalog.AllIndexes(t.ID) {
 		list = append(list, r.constraints(ix)...)
 	}
 	return slices.DeleteFunc(append(list, r.constraints(t)...), func(c constraint) bool { return c.kind == 't' })

@@ -103,6 +103,12 @@ func languageRows(s *scan) {
 	}
 }
 
+func languageDescriptionRows(s *scan) {
+	s.add(row{
+		"objoid": integer(languageOIDs["plpgsql"]), "classoid": integer(classLanguage), "description": text(s.Catalog.ExtensionNamed("plpgsql").Comment),
+	})
+}
+
 func tablespaceRows(s *scan) {
 	s.add(row{"oid": integer(defaultTablespace), "spcname": text("pg_default"), "spcowner": owner})
 	s.add(row{"oid": integer(globalTablespace), "spcname": text("pg_global"), "spcowner": owner})

@@ -68,7 +68,7 @@ func (r *reader) ownSize(o schema.Object) int64 {
 }
 
 func (r *reader) indexesSize(o schema.Object) (total int64) {
-	for _, ix := range r.Catalog.Indexes(o.Header().ID) {
+	for _, ix := range r.Catalog.AllIndexes(o.Header().ID) {
 		total += r.ownSize(ix)
 	}
 	return total

@@ -19,7 +19,7 @@ func catalogSources() map[string]source {
 		"pg_operator":    {builtin: operatorRows},
 		"pg_cast":        {builtin: castRows},
 		"pg_depend":      {object: dependencyRows},
-		"pg_description": {object: descriptionRows},
+		"pg_description": {builtin: languageDescriptionRows, object: descriptionRows},
 		"pg_extension":   {object: each(extensionRow)},
 
 		"pg_am":         {live: accessMethodRows},

@@ -28,6 +28,7 @@ const (
 	classRelation   schema.OID = 1259
 	classDefault    schema.OID = 2604
 	classConstraint schema.OID = 2606
+	classLanguage   schema.OID = 2612
 	classNamespace  schema.OID = 2615
 	classRewrite    schema.OID = 2618
 	classTrigger    schema.OID = 2620

@@ -1,6 +1,7 @@
 package syscat
 
 import (
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -22,7 +23,7 @@ func methodRows(s *scan) {
 	}
 }
 
-// indexStats measures an index, unless it has just been dropped.
+// indexStats measures an index, unless it is idle or has just been dropped.
 func (r *reader) indexStats(ix *schema.Index) (storage.IndexStats, bool) {
 	tree, err := r.host.Tx().Index(ix.ID)
 	if err != nil {
@@ -59,10 +60,15 @@ func registerIndexTools(r *fn.Registry) {
 	)
 }
 
+var errIdle = pgerr.New(pgerr.ObjectNotInPrerequisiteState, "the index has no tree")
+
 func openIndex(c *fn.Call, id types.Value) (*storage.Index, error) {
 	tx := hostOf(c).Tx()
 	switch o := tx.Catalog().Object(oid(id)).(type) {
 	case *schema.Index:
+		if o.Idle {
+			return nil, errIdle
+		}
 		return tx.Index(o.ID)
 	case nil:
 		return nil, pgerr.New(pgerr.UndefinedTable, "could not open relation with OID %d", oid(id))
@@ -73,7 +79,10 @@ func openIndex(c *fn.Call, id types.Value) (*storage.Index, error) {
 
 func checkIndex(c *fn.Call, args []types.Value) (types.Value, error) {
 	tree, err := openIndex(c, args[0])
-	if err != nil {
+	switch {
+	case errors.Is(err, errIdle):
+		return yes, nil
+	case err != nil:
 		return types.Null, err
 	}
 	return yes, tree.Check()
