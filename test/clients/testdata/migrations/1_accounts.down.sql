@@ -1,0 +1,3 @@
+DROP TABLE accounts;
+DROP TYPE plan;
+DROP EXTENSION "uuid-ossp";

@@ -1,0 +1,1 @@
+DROP INDEX CONCURRENTLY billing.invoices_account;
