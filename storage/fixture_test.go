@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -264,10 +265,15 @@ func (c *client) lock(id int64, mode txn.RowMode, policy WaitPolicy) (locked boo
 }
 
 func (c *client) update(id int64, change func(*account)) error {
-	return c.withRow(id, txn.ForNoKeyUpdate, Wait, func(snap Snapshot, t *Table, rowID RowID, a account) error {
-		change(&a)
-		return t.Update(snap, rowID, a.row())
-	})
+	for {
+		err := c.withRow(id, txn.ForNoKeyUpdate, Wait, func(snap Snapshot, t *Table, rowID RowID, a account) error {
+			change(&a)
+			return t.Update(snap, rowID, a.row())
+		})
+		if !errors.Is(err, ErrRowChanged) {
+			return err
+		}
+	}
 }
 
 func (c *client) add(id, amount int64) error {

@@ -249,12 +249,14 @@ func (h *heap) attach(t *tree) {
 }
 
 // detach ends the upkeep of a tree. Readers that still have it go on using it:
-// their snapshots are older than any write that it will now miss.
+// their snapshots are older than any write that it will now miss. Only a
+// serializable reader, which must find those writes too, moves to its successor.
 func (h *heap) detach(t *tree) {
 	h.upkeep.Lock()
 	defer h.upkeep.Unlock()
 	trees := slices.DeleteFunc(slices.Clone(*h.trees.Load()), func(other *tree) bool { return other == t })
 	h.trees.Store(&trees)
+	t.detached.Store(true)
 	t.close()
 	h.charge(-t.bytes.Swap(0))
 }

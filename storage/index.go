@@ -13,6 +13,19 @@ type Index struct {
 	tree  *tree
 }
 
+// open returns the handle to read through, with its tree built. A serializable
+// reader calls it after registering its keys: it then gets a tree with every
+// write that came too early to see them.
+func (ix *Index) open() (*Index, error) {
+	for ix.tree.detached.Load() && ix.table.tracked() {
+		var err error
+		if ix, err = ix.table.tx.Index(ix.def.ID); err != nil {
+			return nil, err
+		}
+	}
+	return ix, ix.tree.open()
+}
+
 // A probe is the state of one read of an index. A Tx keeps those that are not in
 // use, so that a read allocates nothing although the tree is behind an interface.
 type probe struct {
@@ -74,15 +87,17 @@ func (p *probe) visitEntry(entry []byte, value uint64) bool {
 
 // Get yields the rows whose whole key is key. In a unique index that is one Get of the tree.
 func (ix *Index) Get(snap Snapshot, key []byte, yield func(RowID, Row) bool) error {
-	t, tx := ix.tree, ix.table.tx
-	if err := t.open(); err != nil {
-		return err
-	}
+	tx := ix.table.tx
 	if ix.table.tracked() {
-		if err := tx.session.ReadKey(ix.table.id(), txn.Key{Index: uint32(t.oid), Bytes: key}); err != nil {
+		if err := tx.session.ReadKey(ix.table.id(), txn.Key{Index: uint32(ix.def.ID), Bytes: key}); err != nil {
 			return tx.explain(err)
 		}
 	}
+	ix, err := ix.open()
+	if err != nil {
+		return err
+	}
+	t := ix.tree
 	t.use[tx.stripe].gets.Add(1)
 	p := ix.startProbe(snap, yield)
 	// The key is copied because yield may use the caller's buffer again.
@@ -113,18 +128,19 @@ func (ix *Index) mayRepeat(snap Snapshot) bool {
 // is no bound. Entries may be longer than their keys, so "<= k", "> k" and a
 // prefix k all need [PrefixEnd] of k. lo and hi must not change until Scan returns.
 func (ix *Index) Scan(snap Snapshot, lo, hi []byte, desc bool, yield func(RowID, Row) bool) error {
-	t, tx := ix.tree, ix.table.tx
-	if err := t.open(); err != nil {
-		return err
-	}
+	tx := ix.table.tx
 	var read *txn.Range
 	if ix.table.tracked() {
 		var err error
-		if read, err = tx.session.ReadRange(ix.table.id(), uint32(t.oid), lo, hi); err != nil {
+		if read, err = tx.session.ReadRange(ix.table.id(), uint32(ix.def.ID), lo, hi); err != nil {
 			return tx.explain(err)
 		}
 	}
-	p := ix.startProbe(snap, yield)
+	ix, err := ix.open()
+	if err != nil {
+		return err
+	}
+	t, p := ix.tree, ix.startProbe(snap, yield)
 	if desc {
 		t.entries.Descend(lo, hi, p.visit)
 	} else {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/memdb/memdb/index"
 	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/txn"
 )
 
@@ -96,17 +97,11 @@ func (ix *Index) Check() error {
 	if err := tx.LockTable(ix.def.Table, txn.Share, false); err != nil {
 		return err
 	}
-	// The index may have been rebuilt during the wait.
-	ix, err := tx.Index(ix.def.ID)
+	ix, err := tx.holdStill(ix.def.ID)
 	if err != nil {
 		return err
 	}
-	if err := ix.tree.open(); err != nil {
-		return err
-	}
-	h := ix.table.heap
-	h.upkeep.Lock()
-	defer h.upkeep.Unlock()
+	defer ix.table.heap.upkeep.Unlock()
 	runs, err := ix.tree.gather(tx)
 	if err != nil {
 		return err
@@ -115,6 +110,24 @@ func (ix *Index) Check() error {
 		return pgerr.New(pgerr.IndexCorrupted, "index \"%s\" is corrupt: %v", ix.def.Name, err)
 	}
 	return nil
+}
+
+// holdStill returns an index with its heap's upkeep held. A SHARE lock does not
+// keep the index from being rebuilt, after which its old tree falls behind.
+func (tx *Tx) holdStill(id schema.OID) (*Index, error) {
+	for {
+		ix, err := tx.Index(id)
+		if err == nil {
+			err = ix.tree.open()
+		}
+		if err != nil {
+			return nil, err
+		}
+		if ix.table.heap.upkeep.Lock(); !ix.tree.detached.Load() {
+			return ix, nil
+		}
+		ix.table.heap.upkeep.Unlock()
+	}
 }
 
 func (t *tree) verify(runs []run, deferrable bool) error {

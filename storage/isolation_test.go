@@ -61,6 +61,26 @@ func TestAKeyShareLockBlocksOnlyChangesOfTheKey(t *testing.T) {
 	ok(t, result())
 }
 
+func TestAnUpdateOfAKeyWaitsWithoutBlockingTheKeysHolder(t *testing.T) {
+	b := newBank(t, numbered(1, 1)...)
+	child, parent := b.connect(), b.connect()
+	must(child.lock(1, txn.ForKeyShare, Wait))
+	result := parent.blocks(func() error { return parent.update(1, func(a *account) { a.id = 2 }) })
+	ok(t, child.add(1, 5))
+	ok(t, child.Commit())
+	ok(t, result())
+	equal(t, show(parent.scan()), "2:6")
+	ok(t, parent.Commit())
+
+	// A lock that an earlier statement took stays.
+	must(child.lock(2, txn.ForKeyShare, Wait))
+	must(parent.lock(2, txn.ForNoKeyUpdate, Wait))
+	result = parent.blocks(func() error { return parent.update(2, func(a *account) { a.id = 3 }) })
+	fails(t, child.add(2, 5), pgerr.DeadlockDetected)
+	child.Rollback()
+	ok(t, result())
+}
+
 func TestRollingBackToASavepointReleasesOnlyLaterLocks(t *testing.T) {
 	b := newBank(t, numbered(2, 1)...)
 	c, other := b.connect(), b.connect()
@@ -166,6 +186,16 @@ func TestSerializableFailsExactlyTheCrossedReadsAndWrites(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestSerializableFindsWritesThatAReplacedTreeMissed(t *testing.T) {
+	b := newBank(t, numbered(1, 1)...)
+	reader, writer, switcher := b.begin(txn.Serializable), b.begin(txn.Serializable), b.connect()
+	snap, stale := must(reader.Snapshot()), must(reader.Index(b.primary))
+	ok(t, cmp.Or(switcher.switchIndex(b.primary, "gbtree"), switcher.Commit()))
+	ok(t, cmp.Or(errorOf(writer.get(1)), writer.insert(account{id: 2}), writer.Commit()))
+	ok(t, stale.Get(snap, key(2), func(RowID, Row) bool { return true }))
+	fails(t, cmp.Or(reader.add(1, 1), reader.Commit()), pgerr.SerializationFailure)
 }
 
 func TestSerializableCatchesTheReadOnlyAnomaly(t *testing.T) {

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/memdb/memdb/sql/pgerr"
@@ -110,7 +111,7 @@ func (t *Table) Lock(snap Snapshot, id RowID, mode txn.RowMode, policy WaitPolic
 	me, strict := tx.session.Writer(), tx.Isolation() != txn.ReadCommitted
 	queue := rowQueue{table: t, id: id, mode: mode}
 	defer queue.leave()
-	for {
+	for tx.lockedAt = 0; ; {
 		p.mu.Lock()
 		// Holders are found before the row is judged: one that ends in between
 		// is then waited for, and not overlooked by both.
@@ -119,6 +120,7 @@ func (t *Table) Lock(snap Snapshot, id RowID, mode txn.RowMode, policy WaitPolic
 		wanted := outcome == Unchanged || outcome == Changed && !strict
 		if wanted && len(holds) == 0 && held < mode {
 			tx.grant(p, slot, mode)
+			tx.lockedAt = tx.session.Command()
 		}
 		p.mu.Unlock()
 		switch {
@@ -155,6 +157,47 @@ func (tx *Tx) revoke(w write) {
 			return
 		}
 	}
+}
+
+// revokeLatest undoes the transaction's latest write if that was to lock this
+// row, and no savepoint has been set since. It needs p.mu.
+func (tx *Tx) revokeLatest(p *page, slot int) bool {
+	last := len(tx.writes) - 1
+	if last < tx.saved {
+		return false
+	}
+	w := tx.writes[last]
+	if w.kind != lockedRow || w.page != p || int(w.slot) != slot {
+		return false
+	}
+	tx.revoke(w)
+	tx.writes = tx.writes[:last]
+	return true
+}
+
+// ErrRowChanged is the error of an update whose row changed while it waited for a
+// stronger lock. It needs no rollback: lock the row again, and go by that outcome.
+var ErrRowChanged = pgerr.New(pgerr.SerializationFailure, "could not serialize access due to concurrent update")
+
+// strengthen prepares for the update of a key. If that must wait for a lock on
+// the key, it does so without the weaker lock that was taken just for the update:
+// the holder may go on to update the row, and PostgreSQL would let it.
+func (t *Table) strengthen(snap Snapshot, p *page, slot int) error {
+	tx := t.tx
+	p.mu.Lock()
+	_, holds := p.contest(slot, txn.ForUpdate, tx.session.Writer(), tx.holds[:0])
+	old, _ := p.newest(slot)
+	yields := len(holds) > 0 && tx.lockedAt == tx.session.Command() && tx.revokeLatest(p, slot)
+	p.mu.Unlock()
+	if !yields {
+		return nil
+	}
+	tx.session.RollbackTo(tx.session.Mark()) // wakes those who wait for the lock
+	row, _, err := t.Lock(snap, p.first+RowID(slot), txn.ForUpdate, Wait)
+	if err == nil && !bytes.Equal(row, old) {
+		return ErrRowChanged
+	}
+	return err
 }
 
 // latchFree returns with p.mu held at a moment when nothing conflicts with mode,

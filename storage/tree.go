@@ -39,6 +39,8 @@ type tree struct {
 	// one of the same row. Until then no entry needs to be rechecked.
 	rekeyed  atomic.Bool
 	suffixed atomic.Int64 // at least the number of suffixed entries in a unique tree
+	// detached is set before the first write that the tree misses.
+	detached atomic.Bool
 
 	use      *[useStripes]useCounters
 	baseline atomic.Pointer[IndexStats] // the counters at the last reset

@@ -24,8 +24,11 @@ type Tx struct {
 	// connection does not keep a dropped table in memory.
 	handles atomic.Pointer[handles]
 
-	writes   []write
-	saved    int // len(writes) at the latest savepoint
+	writes []write
+	saved  int // len(writes) at the latest savepoint
+	// lockedAt is the command counter when the latest call of Table.Lock granted
+	// a lock, or 0 if that call did not.
+	lockedAt uint64
 	suspects []suspect
 	draft    draft
 

@@ -106,7 +106,7 @@ func (t *Table) keepRival(snap Snapshot, r rival, mode txn.RowMode) (Outcome, er
 	if row, by := p.newest(slot); by != r.by || !bytes.Equal(row, r.row) {
 		return Changed, errOvertaken
 	}
-	if held < mode {
+	if tx.lockedAt = 0; held < mode {
 		tx.grant(p, slot, mode)
 	}
 	return Unchanged, nil

@@ -196,7 +196,8 @@ func (t *Table) finishWrite(err error) error {
 }
 
 // Update replaces a row with a copy of row. The transaction has locked it, in at
-// least txn.ForNoKeyUpdate; Update strengthens that lock if a unique key changes.
+// least txn.ForNoKeyUpdate; Update strengthens that lock if a unique key changes,
+// and then may fail with [ErrRowChanged].
 func (t *Table) Update(snap Snapshot, id RowID, row Row) error {
 	p, old, err := t.startChange(snap, id, "updated")
 	if err != nil {
@@ -220,6 +221,11 @@ func (t *Table) Update(snap Snapshot, id RowID, row Row) error {
 		// Only the kind of key that a foreign key can refer to counts.
 		if g.unique && g.def != nil && g.keyer.compile == nil {
 			mode = txn.ForUpdate
+		}
+	}
+	if mode == txn.ForUpdate {
+		if err := t.strengthen(snap, p, id.slot()); err != nil {
+			return err
 		}
 	}
 	v := t.newVersion(snap, row, mode, rekeys)
@@ -281,12 +287,7 @@ func (t *Table) supersede(p *page, slot int, v *version) error {
 	// The version stands for the lock that was taken just before, unless a
 	// savepoint lies between the two.
 	tx := t.tx
-	if last := len(tx.writes) - 1; last >= tx.saved {
-		if w := tx.writes[last]; w.kind == lockedRow && w.page == p && int(w.slot) == slot {
-			tx.revoke(w)
-			tx.writes = tx.writes[:last]
-		}
-	}
+	tx.revokeLatest(p, slot)
 	p.mu.Unlock()
 	tx.writes = append(tx.writes, write{kind: changedRow, page: p, slot: uint8(slot), version: v})
 	t.heap.charge(v.size())

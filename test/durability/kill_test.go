@@ -40,19 +40,19 @@ type bank struct {
 func TestAKilledServerLosesNothingAcknowledged(t *testing.T) {
 	binary, dir := harness.Build(t), filepath.Join(t.TempDir(), "data")
 	b := bank{random: rand.New(rand.NewPCG(8, 8))}
-	s := start(t, binary, dir)
-	harness.Query(t, harness.Connect(t, s.url), fmt.Sprintf(bankSchema, accounts))
+	s := harness.Launch(t, binary, "--data-dir", dir).Ready(t)
+	harness.Query(t, harness.Connect(t, s.URL), fmt.Sprintf(bankSchema, accounts))
 	for round := range *kills {
 		b.workUntilKilled(t, s)
 		if round%3 == 1 { // once more, somewhere in its recovery
-			early, _ := launch(t, binary, dir)
+			early := harness.Launch(t, binary, "--data-dir", dir)
 			time.Sleep(time.Duration(b.random.IntN(50)) * time.Millisecond)
-			early.kill()
+			early.Kill()
 		}
-		s = start(t, binary, dir)
-		b.audit(t, harness.Connect(t, s.url))
+		s = harness.Launch(t, binary, "--data-dir", dir).Ready(t)
+		b.audit(t, harness.Connect(t, s.URL))
 	}
-	s.stop(t)
+	s.Stop(t)
 	if out := harness.Run(t, "", binary, "check", "--data-dir", dir); !strings.Contains(out, "is sound") {
 		t.Error(out)
 	}
@@ -60,12 +60,12 @@ func TestAKilledServerLosesNothingAcknowledged(t *testing.T) {
 
 // workUntilKilled kills the server after a random number of transfers, amid more
 // of them, checkpoints and index switches.
-func (b *bank) workUntilKilled(t *testing.T, s *server) {
+func (b *bank) workUntilKilled(t *testing.T, s *harness.Process) {
 	var group sync.WaitGroup
 	progress := make(chan struct{})
 	ctx, killed := context.WithCancel(context.Background())
 	repeat := func(statement func(*rand.Rand) string, acknowledged func()) {
-		conn, random := harness.Connect(t, s.url), rand.New(rand.NewPCG(b.random.Uint64(), 0))
+		conn, random := harness.Connect(t, s.URL), rand.New(rand.NewPCG(b.random.Uint64(), 0))
 		group.Go(func() {
 			for {
 				if _, err := conn.Exec(context.Background(), statement(random)).ReadAll(); err == nil {
@@ -106,7 +106,7 @@ func (b *bank) workUntilKilled(t *testing.T, s *server) {
 		}
 	}
 	killed()
-	s.kill()
+	s.Kill()
 	group.Wait()
 }
 

@@ -24,16 +24,16 @@ func BenchmarkRestart(b *testing.B) {
 	}
 	for b.Loop() {
 		dir := filepath.Join(b.TempDir(), "data")
-		s := start(b, binary, dir)
-		timed(&load, func() { harness.Run(b, "", "pgbench", "-i", "-q", "-s", strconv.Itoa(*scale), s.url) })
-		s.kill()
-		timed(&killed, func() { s = start(b, binary, dir) })
-		s.stop(b)
-		timed(&stopped, func() { s = start(b, binary, dir) })
-		if got := harness.Value(b, harness.Connect(b, s.url), "SELECT count(*) FROM pgbench_accounts"); got != strconv.Itoa(*scale*100_000) {
+		s := harness.Launch(b, binary, "--data-dir", dir).Ready(b)
+		timed(&load, func() { harness.Run(b, "", "pgbench", "-i", "-q", "-s", strconv.Itoa(*scale), s.URL) })
+		s.Kill()
+		timed(&killed, func() { s = harness.Launch(b, binary, "--data-dir", dir).Ready(b) })
+		s.Stop(b)
+		timed(&stopped, func() { s = harness.Launch(b, binary, "--data-dir", dir).Ready(b) })
+		if got := harness.Value(b, harness.Connect(b, s.URL), "SELECT count(*) FROM pgbench_accounts"); got != strconv.Itoa(*scale*100_000) {
 			b.Fatalf("%s accounts were recovered", got)
 		}
-		s.kill()
+		s.Kill()
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(load.Seconds()/float64(b.N), "load-s")
