@@ -17,10 +17,10 @@ import (
 // registerDefinitions adds the pg_get_* functions. Each gives NULL for an OID that is not of its kind.
 func registerDefinitions(registry *fn.Registry) {
 	// add registers a function with and without a last argument that asks for the pretty form.
-	add := func(name string, args fn.Args, print func(r *reader, args []types.Value, pretty bool) string) {
+	add := func(name string, args fn.Args, describe func(r *reader, args []types.Value, pretty bool) string) {
 		for _, all := range []fn.Args{args, append(slices.Clip(args), types.Bool)} {
 			registry.Add(stable(name, all, types.Text, func(r *reader, given []types.Value) types.Value {
-				return optional(print(r, given, len(given) > len(args) && given[len(args)].Bool()))
+				return optional(describe(r, given, len(given) > len(args) && given[len(args)].Bool()))
 			}))
 		}
 	}
@@ -72,10 +72,10 @@ func registerDefinitions(registry *fn.Registry) {
 }
 
 func registerFunctionDefinitions(registry *fn.Registry) {
-	add := func(name string, args fn.Args, print func(r *reader, f *schema.Function, args []types.Value) types.Value) {
+	add := func(name string, args fn.Args, describe func(r *reader, f *schema.Function, args []types.Value) types.Value) {
 		registry.Add(stable(name, args, types.Text, func(r *reader, args []types.Value) types.Value {
 			if f := r.function(oid(args[0])); f != nil {
-				return print(r, f, args)
+				return describe(r, f, args)
 			}
 			return types.Null
 		}))
