@@ -144,7 +144,11 @@ func (tx *Tx) SetValue(def *schema.Sequence, value int64, called bool) error {
 		return err
 	}
 	defer c.mu.Unlock()
-	state := counterState{value, called}
+	return tx.setCounter(c, def, counterState{value, called})
+}
+
+// setCounter needs c.mu held.
+func (tx *Tx) setCounter(c *counter, def *schema.Sequence, state counterState) error {
 	if c.logged {
 		if err := tx.logCounter(c, def, state); err != nil {
 			return err

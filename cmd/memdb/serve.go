@@ -7,7 +7,6 @@ import (
 	"io"
 	"net"
 	"net/url"
-	"os"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -19,12 +18,9 @@ import (
 	"github.com/memdb/memdb/pgwire"
 )
 
-// initLogin is the connection that --init files start on.
-var initLogin = engine.Login{Database: "postgres", User: "postgres"}
-
 type serveOptions struct {
 	listen, http string
-	init         []string
+	init         script.Files
 	access       accessOptions
 	limits       limitOptions
 	log          logOptions
@@ -58,7 +54,8 @@ func (o *serveOptions) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&o.engine.DataDir, "data-dir", "", "log commits in this `folder`, and recover from it; without it, data lasts until the server stops")
 	flags.StringVar(&o.engine.IndexMethod, "index-method", "", "the `tree` of indexes that name none (see the table memdb_index_methods)")
 	flags.StringVar(&o.engine.IndexLocking, "index-locking", "", "the locking `protocol` of those indexes")
-	flags.StringArrayVar(&o.init, "init", nil, "run this `file` of SQL, or plain pg_dump, in database postgres before accepting clients; may be repeated")
+	flags.StringArrayVar(&o.init.SQL, "init", nil, "run this `file` of SQL, or plain pg_dump, in database postgres before accepting clients; may be repeated")
+	flags.StringArrayVar(&o.init.MySQL, "init-mysql", nil, "like --init, and before it, for a `file` in MySQL's dialect, such as a mysqldump")
 	o.access.addFlags(flags, &o.wire)
 	o.limits.addFlags(flags, &o.engine.Limits, &o.wire)
 	flags.StringVar(&o.http, "http", "", "serve /healthz, /metrics and /debug/pprof/ on this `address`")
@@ -92,7 +89,7 @@ func (o *serveOptions) serve(ctx context.Context, stdout io.Writer) (err error) 
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	if err := o.runInit(ctx, db); err != nil {
+	if err := script.Init(ctx, db, o.init, log); err != nil {
 		return err
 	}
 	server := pgwire.NewServer(db, o.wire)
@@ -129,25 +126,4 @@ func (o *serveOptions) announce(address net.Addr, stdout io.Writer) {
 	}
 	link := url.URL{Scheme: "postgres", User: url.User(o.wire.User), Host: address.String(), Path: "postgres"}
 	fmt.Fprintln(stdout, "Connect with: psql", &link)
-}
-
-// runInit runs the --init files, unless the data folder holds what an earlier start made of them.
-func (o *serveOptions) runInit(ctx context.Context, db *engine.Engine) error {
-	if len(o.init) > 0 && !db.IsEmpty() {
-		o.engine.Logger.Info("the data folder is not empty, so --init is skipped")
-		return nil
-	}
-	defer context.AfterFunc(ctx, db.TerminateAll)()
-	for _, file := range o.init {
-		text, err := os.ReadFile(file)
-		if err == nil {
-			err = script.Run(db, initLogin, file, string(text), o.engine.Logger)
-		}
-		if err != nil && o.engine.DataDir != "" {
-			return errors.Join(err, db.Reset())
-		} else if err != nil {
-			return err
-		}
-	}
-	return nil
 }

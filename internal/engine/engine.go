@@ -47,7 +47,7 @@ func init() {
 		r := fn.NewRegistry()
 		builtin.Register(r)
 		syscat.Register(r)
-		r.Add(slices.Concat(sessionFunctions(), backendFunctions(), sequenceFunctions(), advisoryFunctions())...)
+		r.Add(slices.Concat(sessionFunctions(), backendFunctions(), sequenceFunctions(), advisoryFunctions(), dialectFunctions())...)
 		return r
 	})
 }

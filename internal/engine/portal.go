@@ -142,6 +142,9 @@ func (s *Session) Execute(portal *Portal, limit int64, out *Output) (tag Tag, su
 	switch reason := s.Terminated(); {
 	case reason != nil:
 		return Tag{}, false, reason
+	case p.untranslated != nil:
+		tag, err = s.runMySQL(*p.untranslated, true, out)
+		return tag, false, err
 	case p.stmt == nil:
 		return Tag{}, false, nil
 	case s.state == inFailedBlock && !leavesFailure(p.stmt.node):

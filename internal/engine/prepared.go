@@ -9,6 +9,7 @@ import (
 
 	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/mysql"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -25,6 +26,8 @@ type Prepared struct {
 	text    string
 	created time.Time
 	fromSQL bool
+
+	untranslated *mysql.Statement // see prepareMySQL; then stmt is nil
 }
 
 // Params returns the types of the parameters.
@@ -48,7 +51,10 @@ func (s *Session) Prepare(name, text string, paramTypes []types.OID) (p *Prepare
 		s.Deallocate("")
 	}
 	p = &Prepared{text: strings.Clone(text), created: s.env.StatementStart}
-	if text, err = s.acceptText(p.text); err != nil {
+	if text, err = s.acceptText(p.text); err == nil && s.settings.MySQL {
+		text, err = s.prepareMySQL(p)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if s.scanner.Reset(text); !s.scanner.More() {

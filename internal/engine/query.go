@@ -27,6 +27,9 @@ func (s *Session) Query(text string, out *Output) (err error) {
 	if text, err = s.acceptText(text); err != nil {
 		return err
 	}
+	if s.settings.MySQL {
+		return s.queryMySQL(text, out)
+	}
 	if s.scanner.Reset(text); !s.scanner.More() {
 		return s.complete(Tag{}, out)
 	}

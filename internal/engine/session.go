@@ -16,6 +16,7 @@ import (
 	"github.com/memdb/memdb/internal/engine/settings"
 	"github.com/memdb/memdb/internal/engine/syscat"
 	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/mysql"
 	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
@@ -63,6 +64,7 @@ type Session struct {
 	transaction
 	routines routines
 
+	translator mysql.Translator
 	scanner    parser.Scanner
 	scanned    statement    // the current one of Query
 	executions []*execution // free for reuse

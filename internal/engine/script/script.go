@@ -52,15 +52,9 @@ type runner struct {
 // Run runs text, the contents of file, and stops at the first error. Each
 // statement is a transaction of its own unless the script says otherwise.
 func Run(e *engine.Engine, login engine.Login, file, text string, log *zap.Logger) error {
-	r := &runner{engine: e, login: login, log: log, file: file, text: strings.TrimPrefix(text, "\xef\xbb\xbf")}
-	if strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") || len(text) > 1 && (text[0] == 0 || text[1] == 0) {
-		return r.failAt(0, pgerr.New(pgerr.CharacterNotInRepertoire, "the file is in UTF-16, or is not text").WithHint("Save it as UTF-8."))
-	}
-	if strings.HasPrefix(text, "PGDMP") {
-		return r.failAt(0, pgerr.Unsupported("a dump in custom format").WithHint("Convert it with pg_restore -f, or use pg_dump --format=plain."))
-	}
-	if err := r.connect(login.Database); err != nil {
-		return r.failAt(0, err)
+	r, err := start(e, login, file, text, log)
+	if err != nil {
+		return err
 	}
 	defer func() { r.session.Close() }()
 	for r.scanner.Reset(r.text); r.scanner.More(); r.scanner.Reset(r.text[r.pos:]) {
@@ -68,6 +62,25 @@ func Run(e *engine.Engine, login engine.Login, file, text string, log *zap.Logge
 			return err
 		}
 	}
+	return r.finish()
+}
+
+// start returns a runner whose session the caller must close.
+func start(e *engine.Engine, login engine.Login, file, text string, log *zap.Logger) (*runner, error) {
+	r := &runner{engine: e, login: login, log: log, file: file, text: strings.TrimPrefix(text, "\xef\xbb\xbf")}
+	if strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") || len(text) > 1 && (text[0] == 0 || text[1] == 0) {
+		return nil, r.failAt(0, pgerr.New(pgerr.CharacterNotInRepertoire, "the file is in UTF-16, or is not text").WithHint("Save it as UTF-8."))
+	}
+	if strings.HasPrefix(text, "PGDMP") {
+		return nil, r.failAt(0, pgerr.Unsupported("a dump in custom format").WithHint("Convert it with pg_restore -f, or use pg_dump --format=plain."))
+	}
+	if err := r.connect(login.Database); err != nil {
+		return nil, r.failAt(0, err)
+	}
+	return r, nil
+}
+
+func (r *runner) finish() error {
 	if r.session.Status() != 'I' {
 		return r.failAt(len(r.text)-1, pgerr.New(pgerr.ActiveSQLTransaction, "the file ends within a transaction").WithHint("Add COMMIT."))
 	}

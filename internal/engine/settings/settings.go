@@ -22,6 +22,7 @@ type Values struct {
 	Charset     *charset.Charset
 	Application string
 	SearchPath  []string
+	MySQL       bool // the dialect
 
 	StatementTimeout, LockTimeout         time.Duration
 	IdleTimeout, IdleInTransactionTimeout time.Duration

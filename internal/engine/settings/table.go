@@ -107,6 +107,8 @@ func statementSettings() []*Definition {
 			applied(func(v *Values, value string) { v.SearchPath, _ = splitNames(value) }),
 		text(IndexMethod, initial.Method, "The tree of new indexes.").checked(checkIndexMethod),
 		text(IndexLocking, initial.Locking, "The locking protocol of new indexes.").checked(checkIndexLocking),
+		choice("memdb.dialect", "The syntax in which the client's statements are read.", "postgres", "mysql").
+			applied(func(v *Values, value string) { v.MySQL = value == "mysql" }),
 		text("role", "none", "The current role.").hide().checked(checkRole),
 		text(SessionAuthorization, "", "The connection's user.").hide().report().checked(checkRole),
 	}
