@@ -95,7 +95,7 @@ func zero(t *types.Type) types.Value {
 	return types.NewInt(0) // which is also false, 0.0 and the empty string
 }
 
-// Scan emits the rows of a system relation, or the one row of a sequence. Emit must not change them.
+// Scan emits the rows of a system relation, or the one row of a sequence. They never change, so emit may keep them.
 func Scan(host Host, table *schema.Table, emit func(row []types.Value) error) error {
 	r := relations()[table.ID]
 	if r == nil {
