@@ -9,6 +9,7 @@ import (
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
 )
 
 func lockStrength(n *pg.LockingClause) plan.Strength {
@@ -20,7 +21,7 @@ func (b *binder) lockRows(n *pg.SelectStmt, input plan.Node, hasSets bool, s *sc
 	if len(n.LockingClause) == 0 {
 		return input
 	}
-	node := &plan.Lock{Input: input, Recheck: replay(input)}
+	node := &plan.Lock{Input: input, Recheck: b.replay(input)}
 	for _, item := range n.LockingClause {
 		c := item.GetLockingClause()
 		strength, policy := lockStrength(c), plan.WaitPolicy(c.WaitPolicy-pg.LockWaitPolicy_LockWaitBlock)
@@ -102,7 +103,7 @@ func lockable(n plan.Node, only []plan.Node, strength plan.Strength, nullable bo
 
 // replay lists what n does to the rows of its tables, as far as one row's fate
 // can be decided again with the rows that it was joined to held fixed.
-func replay(n plan.Node) (steps plan.Steps) {
+func (b *binder) replay(n plan.Node) (steps plan.Steps) {
 	condition := func(e *expr.Expr) {
 		if e != nil {
 			steps = append(steps, plan.Item{Expr: e})
@@ -110,20 +111,35 @@ func replay(n plan.Node) (steps plan.Steps) {
 	}
 	switch n := n.(type) {
 	case *plan.Filter:
-		steps = replay(n.Input)
+		steps = b.replay(n.Input)
 		condition(n.Cond)
 	case *plan.Project:
-		steps = append(replay(n.Input), slices.DeleteFunc(slices.Clone(n.Items), func(item plan.Item) bool { return item.Expr.Volatile() })...)
+		steps = append(b.replay(n.Input), slices.DeleteFunc(slices.Clone(n.Items), func(item plan.Item) bool { return item.Expr.Volatile() })...)
 	case *plan.Sort, *plan.Limit, *plan.Lock:
-		steps = replay(n.Parts().Inputs[0])
+		steps = b.replay(n.Parts().Inputs[0])
 	case *plan.Join:
 		if n.Kind != plan.Full {
-			steps = replay(n.Left)
+			steps = b.replay(n.Left)
 		}
 		if n.Kind == plan.Inner {
-			steps = append(steps, replay(n.Right)...)
+			steps = append(steps, b.replay(n.Right)...)
 			condition(n.Cond)
 		}
+		if n.Kind == plan.Left && n.Cond != nil {
+			steps = append(steps, b.replayOuterJoin(n)...)
+		}
+	}
+	return steps
+}
+
+// replayOuterJoin replaces the right row with NULLs if it no longer matches.
+func (b *binder) replayOuterJoin(n *plan.Join) plan.Steps {
+	steps := plan.Steps{b.newItem(n.Cond)}
+	matches := expr.NewColumn(steps[0].Slot, n.Cond.Type, n.Cond.Mod)
+	for slot := range plan.Output(n.Right).All() {
+		c := b.stmt.Slots[slot]
+		kept := expr.New(expr.Case, c.Type, matches, expr.NewColumn(slot, c.Type, c.Mod), expr.NewConst(c.Type, types.Null))
+		steps = append(steps, plan.Item{Expr: kept, Slot: slot})
 	}
 	return steps
 }

@@ -207,7 +207,7 @@ func (b *binder) delete(n *pg.DeleteStmt, outer *scope) *query {
 	t := b.target(n.Relation, schema.Delete, s)
 	s = b.affectedRows(t, n.UsingClause, n.WhereClause, s)
 	q := b.returning(t, &n.ReturningList, s)
-	t.node.Recheck = replay(t.node.Input)
+	t.node.Recheck = b.replay(t.node.Input)
 	return q
 }
 
@@ -217,7 +217,7 @@ func (b *binder) update(n *pg.UpdateStmt, outer *scope) *query {
 	s = b.affectedRows(t, n.FromClause, n.WhereClause, s)
 	q := b.returning(t, &n.ReturningList, s)
 	t.node.Write = b.assignments(t, n.TargetList, s.in(updateClause))
-	t.node.Recheck = replay(t.node.Input)
+	t.node.Recheck = b.replay(t.node.Input)
 	return q
 }
 
