@@ -68,15 +68,16 @@ func isComputed(def *schema.Index) bool {
 func newKeyer(catalog *schema.Catalog, def *schema.Index, compile KeyCompiler) (*keyer, error) {
 	k := &keyer{name: def.Name}
 	for _, key := range def.Keys {
-		id := key.Type
+		id, missing := key.Type, []byte(nil)
 		if key.Column >= 0 {
-			id = catalog.Table(def.Table).Columns[key.Column].Type.OID
+			column := &catalog.Table(def.Table).Columns[key.Column]
+			id, missing = column.Type.OID, column.Missing
 		}
 		t := catalog.Type(id)
 		if t == nil || t.AppendKey == nil {
 			return nil, pgerr.New(pgerr.UndefinedObject, "a key of index \"%s\" has a type without an order", def.Name)
 		}
-		k.columns = append(k.columns, keyColumn{columnLayout{t.Repr, t}, key.Column, key.Desc, key.NullsFirst})
+		k.columns = append(k.columns, keyColumn{columnLayout{t.Repr, t, missing}, key.Column, key.Desc, key.NullsFirst})
 	}
 	if !isComputed(def) {
 		return k, nil
@@ -127,7 +128,7 @@ func (k *keyer) tooLong(size, limit int) error {
 }
 
 func (c *keyColumn) value(row Row) types.Value {
-	if b := row.column(c.position); len(b) != 0 {
+	if b := c.bytes(row, c.position); len(b) != 0 {
 		return c.load(b)
 	}
 	return types.Null
@@ -189,7 +190,7 @@ func (k *keyer) surelySame(a, b Row) bool {
 		return false
 	}
 	for i := range k.columns {
-		if at := k.columns[i].position; !bytes.Equal(a.column(at), b.column(at)) {
+		if c := &k.columns[i]; !bytes.Equal(c.bytes(a, c.position), c.bytes(b, c.position)) {
 			return false
 		}
 	}

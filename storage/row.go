@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -14,12 +15,12 @@ import (
 // A row of n columns starts with n+1 offsets, and column i lies between offsets
 // i and i+1. The offsets are single bytes if the row is shorter than 256 bytes.
 // Otherwise the row starts with a zero and the width of an offset, 2 or 4.
-// An empty column is NULL, and so is one past the last, which lets a table gain
-// columns without a rewrite. Numbers are little-endian, at their type's width.
+// An empty column is NULL. One past the last has its definition's Missing value, which
+// lets a table gain columns without a rewrite. Numbers are little-endian, at their type's width.
 // Any other value has one byte appended, so that it is never empty.
 type Row []byte
 
-// column returns the bytes of column i, which are empty for NULL.
+// column returns the bytes of column i. They are empty for NULL, and nil past the last column.
 func (r Row) column(i int) []byte {
 	if i+1 < int(r[0]) {
 		return r[r[i]:r[i+1]]
@@ -107,8 +108,22 @@ func loadInt(b []byte) int64 {
 type Layout struct{ columns []columnLayout }
 
 type columnLayout struct {
-	repr types.Repr
-	typ  *types.Type // nil for a dropped column
+	repr    types.Repr
+	typ     *types.Type // nil for a dropped column
+	missing []byte
+}
+
+// bytes returns the column's bytes in a row, where it has the given position.
+func (c *columnLayout) bytes(row Row, position int) []byte {
+	if b := row.column(position); b != nil {
+		return b
+	}
+	return c.missing
+}
+
+// Missing packs a value for [schema.Column].
+func Missing(t *types.Type, v types.Value) []byte {
+	return (&columnLayout{repr: t.Repr, typ: t}).append(nil, v)
 }
 
 // NewLayout returns the layout of rows with the given column types. A dropped
@@ -117,8 +132,17 @@ func NewLayout(columns []*types.Type) *Layout {
 	l := &Layout{columns: make([]columnLayout, len(columns))}
 	for i, t := range columns {
 		if t != nil {
-			l.columns[i] = columnLayout{t.Repr, t}
+			l.columns[i] = columnLayout{repr: t.Repr, typ: t}
 		}
+	}
+	return l
+}
+
+// TableLayout is [NewLayout] for reading a table, whose rows may be older than some of its columns.
+func TableLayout(def *schema.Table, columns []*types.Type) *Layout {
+	l := NewLayout(columns)
+	for i, column := range def.Live() {
+		l.columns[i].missing = column.Missing
 	}
 	return l
 }
@@ -225,7 +249,7 @@ func (c *columnLayout) load(b []byte) types.Value {
 
 // Value returns one column of row.
 func (l *Layout) Value(row Row, column int) types.Value {
-	b := row.column(column)
+	b := l.columns[column].bytes(row, column)
 	if len(b) == 0 {
 		return types.Null
 	}
@@ -264,8 +288,8 @@ func (d *Decoder) Decode(row Row, dst []types.Value) {
 		var b []byte
 		if s.column < narrow {
 			b = row[row[s.column]:row[s.column+1]]
-		} else {
-			b = row.wideColumn(s.column)
+		} else if b = row.wideColumn(s.column); b == nil {
+			b = s.missing
 		}
 		// The commonest cases of load are repeated here to spare each a call.
 		switch {

@@ -81,7 +81,7 @@ func (t *Table) sampleColumn(column int, rows int64) ColumnStats {
 		for ; slot < pageSlots; slot += 1 + gap() {
 			if row := p.visible(slot, &snap, nil); row == nil {
 				continue
-			} else if value := row.column(column); len(value) == 0 {
+			} else if value := t.Layout().columns[column].bytes(row, column); len(value) == 0 {
 				nulls++
 			} else {
 				hashes = append(hashes, maphash.Bytes(hashSeed, value))

@@ -105,7 +105,7 @@ func (t *Table) Layout() *Layout {
 		for i, column := range t.def.Live() {
 			columns[i] = t.catalog.Type(column.Type.OID)
 		}
-		t.layout = NewLayout(columns)
+		t.layout = TableLayout(t.def, columns)
 	}
 	return t.layout
 }

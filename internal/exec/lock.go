@@ -14,7 +14,7 @@ var waitPolicies = [...]storage.WaitPolicy{plan.Wait: storage.Wait, plan.SkipLoc
 func (m *machine) lock(n *plan.Lock, needed expr.Slots, next step) step {
 	var decoders []*storage.Decoder
 	for _, l := range n.Locks {
-		decoders = append(decoders, m.decoder(l.Columns, expr.SlotsOf(l.Columns...)))
+		decoders = append(decoders, m.decoder(l.Table, l.Columns, expr.SlotsOf(l.Columns...)))
 	}
 	newest := make([]storage.Row, len(n.Locks))
 	recheck := m.newRecheck(n.Recheck)

@@ -29,7 +29,7 @@ type modifier struct {
 }
 
 func (m *machine) newModifier(n *plan.Modify, next step) *modifier {
-	d := &modifier{m: m, node: n, next: next, layout: m.layout(n.Columns), old: make([]types.Value, len(n.Columns))}
+	d := &modifier{m: m, node: n, next: next, layout: m.layout(n.Table, n.Columns), old: make([]types.Value, len(n.Columns))}
 	d.own, d.recheck, d.change = d.newWriter(n.Event, n.Write), m.newRecheck(n.Recheck), d.delete
 	if n.Event == schema.Update {
 		d.change = func() error { return d.update(d.own) }

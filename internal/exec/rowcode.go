@@ -59,7 +59,7 @@ func CompileKey(env *planner.Env, calls *fn.Env, index *schema.Index) (storage.K
 	if err != nil {
 		return nil, err
 	}
-	decoder := c.m.decoder(c.columns[0], expr.SlotsOf(c.columns[0]...))
+	decoder := c.m.decoder(table, c.columns[0], expr.SlotsOf(c.columns[0]...))
 	keyCodes, predicate := c.codes[:len(index.Keys)], c.codes[len(index.Keys):]
 	return func(row storage.Row, keys []types.Value) (bool, error) {
 		decoder.Decode(row, c.m.slots)

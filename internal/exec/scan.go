@@ -37,7 +37,7 @@ func (m *machine) scan(n *plan.Scan, needed expr.Slots, next step) step {
 		}
 	}
 	s := &tableScan{m: m, node: n, next: m.when(n.Filter, next), stats: m.analysis[n]}
-	s.decoder, s.yield = m.decoder(n.Columns, needed.Union(expr.Reads(n.Filter))), s.visit
+	s.decoder, s.yield = m.decoder(n.Table, n.Columns, needed.Union(expr.Reads(n.Filter))), s.visit
 	if s.stats != nil {
 		s.yield = func(id storage.RowID, row storage.Row) bool {
 			s.stats.read++
@@ -53,23 +53,23 @@ func (m *machine) scan(n *plan.Scan, needed expr.Slots, next step) step {
 	return remember(&m.scans, n, s).sequential
 }
 
-func (m *machine) layout(columns []expr.Slot) *storage.Layout {
+func (m *machine) layout(table *schema.Table, columns []expr.Slot) *storage.Layout {
 	columnTypes := make([]*types.Type, len(columns))
 	for i, slot := range columns {
 		columnTypes[i] = m.stmt.Slots[slot].Type
 	}
-	return storage.NewLayout(columnTypes)
+	return storage.TableLayout(table, columnTypes)
 }
 
 // decoder unpacks those of a table's columns that are needed.
-func (m *machine) decoder(columns []expr.Slot, needed expr.Slots) *storage.Decoder {
+func (m *machine) decoder(table *schema.Table, columns []expr.Slot, needed expr.Slots) *storage.Decoder {
 	var positions, slots []int
 	for i, slot := range columns {
 		if needed.Has(slot) {
 			positions, slots = append(positions, i), append(slots, int(slot))
 		}
 	}
-	return m.layout(columns).Decoder(positions, slots)
+	return m.layout(table, columns).Decoder(positions, slots)
 }
 
 func (s *tableScan) visit(id storage.RowID, row storage.Row) bool {

@@ -107,6 +107,9 @@ type Column struct {
 	Collation string // as written; every collation that memdb accepts sorts bytewise
 	Dropped   bool
 	Comment   string
+
+	// Missing is the value, as storage packs it, of rows that are older than the column. Empty is NULL.
+	Missing []byte `json:",omitempty"`
 }
 
 // A Check is a CHECK constraint.

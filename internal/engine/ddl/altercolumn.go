@@ -53,7 +53,7 @@ func (e *editor) populate(position int) error {
 	case c.Identity != 0:
 		return e.fill(position, e.nextval(catalog.Sequence(c.Sequence)))
 	case c.Default.Text != "":
-		return e.fill(position, c.Default.Text)
+		return e.fillWithDefault(position)
 	}
 	if d := catalog.Domain(c.Type.OID); d != nil {
 		if d.Default.Text != "" {
