@@ -8,7 +8,6 @@ import (
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage"
-	"github.com/memdb/memdb/txn"
 )
 
 // A merger runs a MERGE.
@@ -49,7 +48,7 @@ func (m *machine) merge(n *plan.Merge, next step) step {
 			}
 		}
 	}
-	input := m.compile(n.Input, n.Parts().Uses(), g.each)
+	input := m.compile(n.Input, n.Parts().Uses(), func() error { return untilSettled(g.each) })
 	return func() error {
 		table, err := m.ctx.Tx.Table(n.Table.ID)
 		if err != nil {
@@ -85,7 +84,7 @@ func (g *merger) each() error {
 	if d == nil {
 		return err
 	}
-	row, outcome, err := d.table.Lock(g.m.ctx.Snapshot, d.rowID(), txn.ForNoKeyUpdate, storage.Wait)
+	row, outcome, err := d.lock()
 	switch {
 	case err != nil:
 		return err

@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"errors"
+
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -128,11 +130,28 @@ func (d *modifier) lockAndChange() error {
 		d.m.load(d.old, d.node.Columns)
 		return d.changeAndRestore()
 	}
-	mode, verb := txn.ForNoKeyUpdate, "updated"
-	if d.node.Event == schema.Delete {
-		mode, verb = txn.ForUpdate, "deleted"
+	return untilSettled(d.tryChange)
+}
+
+// untilSettled repeats the update of a key if the row changed while it waited for the key's holders.
+func untilSettled(try step) error {
+	for {
+		if err := try(); !errors.Is(err, storage.ErrRowChanged) {
+			return err
+		}
 	}
-	row, outcome, err := d.table.Lock(d.m.ctx.Snapshot, d.rowID(), mode, storage.Wait)
+}
+
+func (d *modifier) lock() (storage.Row, storage.Outcome, error) {
+	mode := txn.ForNoKeyUpdate
+	if d.node.Event == schema.Delete {
+		mode = txn.ForUpdate
+	}
+	return d.table.Lock(d.m.ctx.Snapshot, d.rowID(), mode, storage.Wait)
+}
+
+func (d *modifier) tryChange() error {
+	row, outcome, err := d.lock()
 	switch {
 	case err != nil:
 		return err
@@ -142,6 +161,10 @@ func (d *modifier) lockAndChange() error {
 	case outcome == storage.Changed:
 		return d.recheck.run(func() { d.loadOld(row) }, d.change)
 	case outcome == storage.LaterCommand:
+		verb := "updated"
+		if d.node.Event == schema.Delete {
+			verb = "deleted"
+		}
 		return pgerr.New(pgerr.TriggeredDataChangeViolation, "tuple to be %s was already modified by an operation triggered by the current command", verb).
 			WithHint("Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.")
 	}
