@@ -140,6 +140,7 @@ func (h *keyHost) Catalog() *schema.Catalog               { return h.catalog }
 func (h *keyHost) Calls() *fn.Env                         { return &h.env }
 func (h *keyHost) Scope() nested.Scope                    { return nested.Scope{Catalog: h.catalog} }
 func (*keyHost) Tx() *storage.Tx                          { return nil }
+func (h *keyHost) Hold(bytes int64) error                 { return h.Reserve(bytes) }
 func (*keyHost) Replica() bool                            { return false }
 func (*keyHost) Notice(*pgerr.Error)                      {}
 func (*keyHost) Nested(body func() error) error           { return body() }

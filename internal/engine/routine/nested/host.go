@@ -34,6 +34,8 @@ type Host interface {
 	Replica() bool
 	// Notice sends a notice, whose Severity is set.
 	Notice(notice *pgerr.Error)
+	// Hold accounts for memory that may outlast a statement. Negative bytes give it back.
+	Hold(bytes int64) error
 
 	// Statement wraps a tree, which was parsed from text. Its plans are its own.
 	Statement(text string, node *pg.Node, variables planner.Variables) Statement

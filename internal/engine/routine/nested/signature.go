@@ -66,12 +66,21 @@ type Set struct {
 
 // Add copies a row, which is as wide as the others.
 func (s *Set) Add(c *Conn, row []types.Value) error {
-	size := int64(16 * len(row))
-	for _, v := range row {
-		size += int64(v.Size())
+	size := Size(row...)
+	if err := c.Calls().Host.Reserve(size); err != nil {
+		return err
 	}
 	s.values, s.rows, s.reserved = append(s.values, row...), s.rows+1, s.reserved+size
-	return c.Calls().Host.Reserve(size)
+	return nil
+}
+
+// Size estimates the memory that keeping some values takes.
+func Size(values ...types.Value) int64 {
+	size := 16 * len(values)
+	for _, v := range values {
+		size += v.Size()
+	}
+	return int64(size)
 }
 
 // Each emits the rows.

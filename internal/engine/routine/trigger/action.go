@@ -54,8 +54,7 @@ func (a *action) notice(w *watcher, _ storage.RowID, old, next []types.Value) er
 			values = append(values, row[a.key.ParentColumns[i]])
 		}
 	}
-	w.queue.events = append(w.queue.events, event{reaction: a, values: values})
-	return nil
+	return w.queue.add(event{reaction: a, values: values})
 }
 
 // keepsKey compares images, since a cascade must pass on even a change from 1.0 to 1.00.

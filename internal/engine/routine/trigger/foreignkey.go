@@ -154,8 +154,7 @@ func (c *check) notice(w *watcher, id storage.RowID, old, next []types.Value) er
 	if c.key == nil || c.exempt(countNulls(next, c.key.Columns)) || old != nil && c.keepsKey(old, next) {
 		return nil
 	}
-	w.queue.events = append(w.queue.events, event{reaction: c, row: id})
-	return nil
+	return w.queue.add(event{reaction: c, row: id})
 }
 
 // exempt reports whether a key with so many NULLs needs no parent.

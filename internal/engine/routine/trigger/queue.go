@@ -9,6 +9,7 @@
 package trigger
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/memdb/memdb/internal/engine/routine/nested"
@@ -17,8 +18,11 @@ import (
 	"github.com/memdb/memdb/storage"
 )
 
-// keptEvents bounds the room for events that an idle connection holds on to.
-const keptEvents = 1024
+const (
+	keptEvents = 1024     // bounds the room for events that an idle connection holds on to
+	eventBytes = 64       // without its values
+	chunkBytes = 64 << 10 // the unit in which the queue's memory is accounted for
+)
 
 // A Queue holds the events of one connection.
 type Queue struct {
@@ -33,11 +37,15 @@ type Queue struct {
 	events  []event
 	changes []*change
 	level   int // where the innermost statement's changes start
+	bytes   int64
 
 	// These end with the transaction.
-	deferred []event
-	rounds   uint32 // how often deferred events have been fired
-	modes    *modes
+	deferred      []event
+	rounds        uint32 // how often deferred events have been fired
+	modes         *modes
+	deferredBytes int64
+
+	held int64 // the whole chunks of bytes and deferredBytes
 }
 
 // A reaction is a trigger, or one side of a foreign key.
@@ -74,11 +82,14 @@ func NewQueue(conn *nested.Conn, call func(*Firing) (types.Value, error)) *Queue
 func (q *Queue) Depth() int { return q.depth }
 
 // A Statement is the start of a running statement's stretch of the queue.
-type Statement struct{ events, outer int }
+type Statement struct {
+	events, outer int
+	bytes         int64
+}
 
 // Begin starts a statement.
 func (q *Queue) Begin() Statement {
-	st := Statement{len(q.events), q.level}
+	st := Statement{len(q.events), q.level, q.bytes}
 	q.level = len(q.changes)
 	return st
 }
@@ -98,6 +109,27 @@ func (q *Queue) End(st Statement, snapshot storage.Snapshot, err error) error {
 		q.events = truncate(q.events, st.events)
 	}
 	q.changes, q.level = truncate(q.changes, q.level), st.outer
+	return cmp.Or(err, q.grow(st.bytes-q.bytes))
+}
+
+func (q *Queue) add(e event) error {
+	q.events = append(q.events, e)
+	return q.grow(e.size())
+}
+
+func (e *event) size() int64 { return eventBytes + nested.Size(e.values...) }
+
+// grow accounts for more memory, or less, in the running statement's stretch.
+func (q *Queue) grow(bytes int64) error {
+	q.bytes += bytes
+	wanted := (q.bytes + q.deferredBytes) / chunkBytes * chunkBytes
+	if wanted == q.held {
+		return nil
+	}
+	err := q.conn.Hold(wanted - q.held)
+	if err == nil {
+		q.held = wanted
+	}
 	return err
 }
 
@@ -122,7 +154,7 @@ func (q *Queue) isDeferred(e *event) bool {
 func (q *Queue) fire(from int) error {
 	for i := from; i < len(q.events); i++ {
 		if e := &q.events[i]; q.isDeferred(e) {
-			q.deferred = append(q.deferred, *e)
+			q.deferred, q.deferredBytes = append(q.deferred, *e), q.deferredBytes+e.size()
 		} else if err := q.react(e); err != nil {
 			return err
 		}
@@ -157,22 +189,24 @@ func (q *Queue) BeforeCommit() error { return q.fireDeferred(true) }
 // EndTransaction forgets all events, and what SET CONSTRAINTS said.
 func (q *Queue) EndTransaction() {
 	q.events, q.changes, q.deferred = truncate(q.events, 0), truncate(q.changes, 0), truncate(q.deferred, 0)
-	q.level, q.depth, q.rounds, q.modes = 0, 0, 0, nil
+	q.level, q.depth, q.rounds, q.modes, q.deferredBytes = 0, 0, 0, nil, 0
+	_ = q.grow(-q.bytes) // only taking more can fail
 }
 
 // A Mark is the state of a queue at a savepoint.
 type Mark struct {
 	deferred int
+	bytes    int64
 	rounds   uint32
 	modes    *modes
 }
 
 // Mark returns the present state.
-func (q *Queue) Mark() Mark { return Mark{len(q.deferred), q.rounds, q.modes} }
+func (q *Queue) Mark() Mark { return Mark{len(q.deferred), q.deferredBytes, q.rounds, q.modes} }
 
 // RollbackTo returns to a mark. Events that were fired since are due again.
 func (q *Queue) RollbackTo(m Mark) {
-	q.deferred, q.modes = truncate(q.deferred, m.deferred), m.modes
+	q.deferred, q.deferredBytes, q.modes = truncate(q.deferred, m.deferred), m.bytes, m.modes
 	if q.rounds == m.rounds {
 		return
 	}

@@ -68,11 +68,10 @@ func (t *trigger) followsGenerated(w *watcher) bool {
 
 // notice is given, for a statement trigger, the number of the change's ending in place of a row's.
 func (t *trigger) notice(w *watcher, id storage.RowID, old, next []types.Value) error {
-	wanted, err := t.wants(w, old, next)
-	if wanted {
-		w.queue.events = append(w.queue.events, event{reaction: t, row: id, values: []types.Value{w.pack(old), w.pack(next)}, change: w.change})
+	if wanted, err := t.wants(w, old, next); !wanted {
+		return err
 	}
-	return err
+	return w.queue.add(event{reaction: t, row: id, values: []types.Value{w.pack(old), w.pack(next)}, change: w.change})
 }
 
 func (t *trigger) react(e *event) error {

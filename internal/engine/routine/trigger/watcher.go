@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/memdb/memdb/internal/engine/routine/nested"
 	"github.com/memdb/memdb/internal/exec"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -175,10 +176,14 @@ func (w *watcher) BeforeRow(old, next []types.Value) (proceed bool, err error) {
 
 func (w *watcher) AfterRow(id storage.RowID, old, next []types.Value) error {
 	if w.keepsOld {
-		w.change.old = append(w.change.old, w.pack(old))
+		if err := w.keep(&w.change.old, old); err != nil {
+			return err
+		}
 	}
 	if w.keepsNew {
-		w.change.next = append(w.change.next, w.pack(next))
+		if err := w.keep(&w.change.next, next); err != nil {
+			return err
+		}
 	}
 	for _, r := range w.afterRow {
 		if err := r.notice(w, id, old, next); err != nil {
@@ -186,6 +191,13 @@ func (w *watcher) AfterRow(id storage.RowID, old, next []types.Value) error {
 		}
 	}
 	return nil
+}
+
+// keep adds a row to a transition table.
+func (w *watcher) keep(table *[]types.Value, row []types.Value) error {
+	v := w.pack(row)
+	*table = append(*table, v)
+	return w.queue.grow(nested.Size(v))
 }
 
 func (w *watcher) AfterStatement() error {
