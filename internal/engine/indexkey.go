@@ -73,7 +73,8 @@ func confined(err error) error {
 	}
 	switch e := pgerr.From(err); e.Code {
 	case pgerr.UndefinedFunction, pgerr.UndefinedTable, pgerr.UndefinedObject, pgerr.InvalidSchemaName:
-		return pgerr.From(notInIndex("naming anything but built-in types and functions")).WithDetail("There, %s.", e.Message)
+		return pgerr.New(pgerr.FeatureNotSupported, "the function of an index can name only built-in types and functions").
+			WithDetail("Among those, %s.", e.Message)
 	}
 	return err
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/memdb/memdb/sql/schema"
 )
 
-// outcome runs SQL, and returns its transcript or its SQLSTATE.
-func outcome(s *Session, sql string) string {
+// resultOf runs SQL, and returns its transcript or its SQLSTATE.
+func resultOf(s *Session, sql string) string {
 	tr := record(s)
 	if err := s.Query(sql, &tr.Output); err != nil {
 		return string(pgerr.From(err).Code)
@@ -21,17 +21,10 @@ func outcome(s *Session, sql string) string {
 	return string(tr.text)
 }
 
-func expectOutcome(t testing.TB, s *Session, sql, want string) {
+func expectResult(t testing.TB, s *Session, sql, want string) {
 	t.Helper()
-	if got := outcome(s, sql); got != want {
+	if got := resultOf(s, sql); got != want {
 		t.Fatalf("%.80s: got %s, want %s", sql, got, want)
-	}
-}
-
-func define(t testing.TB, s *Session, sql string) {
-	t.Helper()
-	if err := s.Query(sql, Discard); err != nil {
-		t.Fatalf("%.80s: %v", sql, err)
 	}
 }
 
@@ -40,13 +33,13 @@ func TestRacesLeaveNoOrphans(t *testing.T) {
 		t.Run(level, func(t *testing.T) {
 			e := openEngine(t)
 			s := connect(t, e)
-			define(t, s, `CREATE TABLE p (id int PRIMARY KEY);
+			mustRun(t, s, `CREATE TABLE p (id int PRIMARY KEY);
 				CREATE TABLE held (p int REFERENCES p DEFERRABLE INITIALLY DEFERRED);
 				CREATE TABLE led (p int REFERENCES p ON DELETE CASCADE ON UPDATE CASCADE)`)
 			var workers sync.WaitGroup
 			for seed := range uint64(6) {
 				worker := connect(t, e)
-				define(t, worker, "SET default_transaction_isolation = '"+level+"'")
+				mustRun(t, worker, "SET default_transaction_isolation = '"+level+"'")
 				workers.Go(func() { raceOverKeys(t, worker, rand.New(rand.NewPCG(seed, 0))) })
 			}
 			workers.Wait()
@@ -69,7 +62,7 @@ func raceOverKeys(t *testing.T, s *Session, random *rand.Rand) {
 		if err := s.Query(sql, Discard); err != nil && !slices.Contains(expected, pgerr.From(err).Code) {
 			t.Errorf("%s: %v", sql, err)
 		}
-		if got := outcome(s, orphans); got != "count bigint;0;SELECT 1" && got != string(pgerr.SerializationFailure) {
+		if got := resultOf(s, orphans); got != "count bigint;0;SELECT 1" && got != string(pgerr.SerializationFailure) {
 			t.Errorf("orphans after %s: %s", sql, got)
 			return
 		}
@@ -78,7 +71,7 @@ func raceOverKeys(t *testing.T, s *Session, random *rand.Rand) {
 
 func TestUnwatchedTableCostsNoAllocation(t *testing.T) {
 	s := connect(t, openEngine(t))
-	define(t, s, "CREATE TABLE p (id int PRIMARY KEY); CREATE TABLE c (p int REFERENCES p)")
+	mustRun(t, s, "CREATE TABLE p (id int PRIMARY KEY); CREATE TABLE c (p int REFERENCES p)")
 	parent := s.tx.Catalog().Relation(schema.PublicNamespace, "p").(*schema.Table)
 	allocations := testing.AllocsPerRun(100, func() {
 		st := s.routines.beginStatement()
@@ -93,9 +86,9 @@ func TestUnwatchedTableCostsNoAllocation(t *testing.T) {
 
 func TestCascadeIsNotBoundedByCallDepth(t *testing.T) {
 	s := connect(t, openEngine(t))
-	define(t, s, `CREATE TABLE chain (id int PRIMARY KEY, up int REFERENCES chain ON DELETE CASCADE); CREATE INDEX ON chain (up);
+	mustRun(t, s, `CREATE TABLE chain (id int PRIMARY KEY, up int REFERENCES chain ON DELETE CASCADE); CREATE INDEX ON chain (up);
 		INSERT INTO chain SELECT i, nullif(i - 1, 0) FROM generate_series(1, 20000) i; DELETE FROM chain WHERE id = 2`)
-	expectOutcome(t, s, "SELECT id FROM chain", "id integer;1;SELECT 1")
+	expectResult(t, s, "SELECT id FROM chain", "id integer;1;SELECT 1")
 }
 
 func TestDeepBodiesAreRefused(t *testing.T) {
@@ -107,9 +100,9 @@ func TestDeepBodiesAreRefused(t *testing.T) {
 		"BEGIN PERFORM " + sum + "; END",
 		"BEGIN EXECUTE 'SELECT " + sum + "'; END",
 	} {
-		expectOutcome(t, s, "DO $$"+body+"$$", "54001")
+		expectResult(t, s, "DO $$"+body+"$$", "54001")
 	}
-	expectOutcome(t, s, "CREATE FUNCTION f() RETURNS int LANGUAGE sql AS 'SELECT "+sum+"'", "54001")
+	expectResult(t, s, "CREATE FUNCTION f() RETURNS int LANGUAGE sql AS 'SELECT "+sum+"'", "54001")
 }
 
 func TestTruncatedBodiesAreSyntaxErrors(t *testing.T) {
@@ -118,9 +111,9 @@ func TestTruncatedBodiesAreSyntaxErrors(t *testing.T) {
 		CASE 1 WHEN 1 THEN SELECT 1 INTO STRICT r; END CASE; EXECUTE 'SELECT $1' INTO r USING 1; FOREACH x SLICE 1 IN ARRAY a LOOP END LOOP;
 		EXCEPTION WHEN SQLSTATE '22012' OR others THEN GET STACKED DIAGNOSTICS r.x = message_text; RAISE 'a %', 1 USING hint = E'\x41'; END`
 	s := connect(t, openEngine(t))
-	expectOutcome(t, s, "DO $$"+body+"$$", "DO")
+	expectResult(t, s, "DO $$"+body+"$$", "DO")
 	for end := range len(body) {
-		if got := outcome(s, "DO $$"+body[:end]+" $$"); !strings.HasPrefix(got, "42") {
+		if got := resultOf(s, "DO $$"+body[:end]+" $$"); !strings.HasPrefix(got, "42") {
 			t.Errorf("%s: got %s", body[:end], got)
 		}
 	}
@@ -133,13 +126,13 @@ func TestRoutinesKeepWithinTheMemoryLimit(t *testing.T) {
 	}
 	t.Cleanup(func() { _ = e.Close() })
 	s := connect(t, e)
-	define(t, s, `CREATE FUNCTION endless() RETURNS SETOF int LANGUAGE plpgsql AS 'BEGIN LOOP RETURN NEXT 1; END LOOP; END';
+	mustRun(t, s, `CREATE FUNCTION endless() RETURNS SETOF int LANGUAGE plpgsql AS 'BEGIN LOOP RETURN NEXT 1; END LOOP; END';
 		CREATE FUNCTION idle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
 		CREATE TABLE t (n int); CREATE TRIGGER idle AFTER INSERT ON t FOR EACH ROW EXECUTE FUNCTION idle()`)
-	expectOutcome(t, s, "SELECT endless()", "53200")
-	expectOutcome(t, s, "DO 'DECLARE a int[] := ARRAY[0]; BEGIN LOOP a := a || 1; END LOOP; END'", "53200")
-	expectOutcome(t, s, "INSERT INTO t SELECT generate_series(1, 40000)", "53200")
-	expectOutcome(t, s, "INSERT INTO t SELECT generate_series(1, 4000)", "INSERT 0 4000")
+	expectResult(t, s, "SELECT endless()", "53200")
+	expectResult(t, s, "DO 'DECLARE a int[] := ARRAY[0]; BEGIN LOOP a := a || 1; END LOOP; END'", "53200")
+	expectResult(t, s, "INSERT INTO t SELECT generate_series(1, 40000)", "53200")
+	expectResult(t, s, "INSERT INTO t SELECT generate_series(1, 4000)", "INSERT 0 4000")
 	if held := s.memory.held; held != 0 {
 		t.Errorf("%d bytes are still held", held)
 	}
@@ -157,7 +150,7 @@ func TestIndexOnFunctionIsRecovered(t *testing.T) {
 			t.Fatal(err)
 		}
 		s := connect(t, e)
-		expectOutcome(t, s, step[0], step[1])
+		expectResult(t, s, step[0], step[1])
 		s.Close()
 		if err := e.Close(); err != nil {
 			t.Fatal(err)
@@ -191,10 +184,10 @@ func BenchmarkRoutines(b *testing.B) {
 	} {
 		b.Run(c[0], func(b *testing.B) {
 			s := connect(b, openEngine(b))
-			define(b, s, setup)
+			mustRun(b, s, setup)
 			b.ReportAllocs()
 			b.ResetTimer()
-			define(b, s, strings.ReplaceAll(c[1], "#", fmt.Sprint(b.N)))
+			mustRun(b, s, strings.ReplaceAll(c[1], "#", fmt.Sprint(b.N)))
 		})
 	}
 }

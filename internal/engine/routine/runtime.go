@@ -40,7 +40,8 @@ type instanceKey struct{ function, trigger schema.OID }
 // An instance is a body that has been read for one signature.
 type instance struct {
 	nested.Signature
-	body body
+	body    body
+	catalog *schema.Catalog // the last one in which the function was found unchanged
 }
 
 type body interface {
@@ -59,14 +60,17 @@ func New(host nested.Host) *Runtime {
 func (r *Runtime) Reset() { r.interpreter.Reset() }
 
 func (r *Runtime) instance(key instanceKey, args []*types.Type, result *types.Type) (*instance, error) {
-	def := r.conn.Catalog().Function(key.function)
-	if def == nil {
-		return nil, pgerr.New(pgerr.UndefinedFunction, "function with OID %d does not exist", key.function)
-	}
+	catalog := r.conn.Catalog()
 	for _, in := range slices.Backward(r.instances[key]) {
-		if in.Function == def && nested.SameType(in.Returns, result) && slices.EqualFunc(in.Args, args, nested.SameType) {
+		if nested.SameType(in.Returns, result) && slices.EqualFunc(in.Args, args, nested.SameType) &&
+			(in.catalog == catalog || in.Function == catalog.Function(key.function)) {
+			in.catalog = catalog
 			return in, nil
 		}
+	}
+	def := catalog.Function(key.function)
+	if def == nil {
+		return nil, pgerr.New(pgerr.UndefinedFunction, "function with OID %d does not exist", key.function)
 	}
 	in := &instance{Signature: nested.Signature{Function: def, Args: slices.Clone(args), Returns: result}}
 	err := r.withSettings(def, func() (err error) {

@@ -45,7 +45,7 @@ func newAction(q *Queue, ref schema.Reference, event schema.Event) *action {
 }
 
 func (a *action) notice(w *watcher, _ storage.RowID, old, next []types.Value) error {
-	if a.key == nil || countNulls(old, a.key.ParentColumns) > 0 || next != nil && a.keepsKey(old, next) {
+	if !a.refresh() || countNulls(old, a.key.ParentColumns) > 0 || next != nil && a.keepsKey(old, next) {
 		return nil
 	}
 	values := make([]types.Value, 0, 2*len(a.key.ParentColumns))

@@ -29,7 +29,12 @@ type link struct {
 	index         *schema.Index
 	childTypes    []*types.Type
 	parentTypes   []*types.Type
-	encoded       []byte // scratch
+
+	// These let a probe of the parent allocate nothing.
+	encoded []byte
+	take    func(storage.RowID, storage.Row) bool
+	row     storage.RowID
+	found   bool
 }
 
 func newLink(q *Queue, child *schema.Table, about subject) link {
@@ -97,20 +102,20 @@ func (l *link) probe(latest bool) (outcome storage.Outcome, err error) {
 	if err != nil {
 		return storage.Deleted, err
 	}
-	var row storage.RowID
-	found := false
-	err = index.Get(snapshot, l.encoded, func(id storage.RowID, _ storage.Row) bool {
-		row, found = id, true
-		return false
-	})
-	if err != nil || !found {
+	if l.found = false; l.take == nil {
+		l.take = func(id storage.RowID, _ storage.Row) bool {
+			l.row, l.found = id, true
+			return false
+		}
+	}
+	if err = index.Get(snapshot, l.encoded, l.take); err != nil || !l.found {
 		return storage.Deleted, err
 	}
 	table, err := tx.Table(l.parent.ID)
 	if err != nil {
 		return storage.Deleted, err
 	}
-	_, outcome, err = table.Lock(snapshot, row, txn.ForKeyShare, storage.Wait)
+	_, outcome, err = table.Lock(snapshot, l.row, txn.ForKeyShare, storage.Wait)
 	return outcome, err
 }
 
@@ -151,7 +156,7 @@ func newCheck(q *Queue, child *schema.Table, key *schema.ForeignKey) *check {
 }
 
 func (c *check) notice(w *watcher, id storage.RowID, old, next []types.Value) error {
-	if c.key == nil || c.exempt(countNulls(next, c.key.Columns)) || old != nil && c.keepsKey(old, next) {
+	if !c.refresh() || c.exempt(countNulls(next, c.key.Columns)) || old != nil && c.keepsKey(old, next) {
 		return nil
 	}
 	return w.queue.add(event{reaction: c, row: id})
