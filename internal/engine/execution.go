@@ -23,8 +23,9 @@ const (
 // An execution is a plan whose locks are held, and the snapshot that it runs under.
 type execution struct {
 	exec.Context
-	plan  *cachedPlan
-	owned bool // the snapshot is to be released
+	plan   *cachedPlan // nil if only the snapshot is wanted
+	caller *execution  // that it runs within
+	owned  bool        // the snapshot is to be released
 }
 
 // open readies st to run. Planning takes no locks, so a plan holds only if the
@@ -123,11 +124,16 @@ func (x *execution) produce(emit func(row []types.Value) error) (int64, error) {
 
 // perform runs body, which runs x, and then what must follow a statement that writes.
 func (s *Session) perform(x *execution, body func() error) error {
-	caller, mark := s.running, s.routines.beginStatement()
-	s.running = x
+	mark := s.routines.beginStatement()
+	return s.routines.endStatement(mark, x, s.under(x, body))
+}
+
+// under runs body with x as the running statement.
+func (s *Session) under(x *execution, body func() error) error {
+	x.caller, s.running = s.running, x
 	err := body()
-	s.running = caller
-	return s.routines.endStatement(mark, x, err)
+	s.running = x.caller
+	return err
 }
 
 // runPlan runs a SELECT, INSERT, UPDATE or DELETE to its end.

@@ -62,15 +62,6 @@ func (h routineHost) WithSnapshot(body func() error) error {
 	return h.under(x, body)
 }
 
-// under runs body with x as the running statement, but leaves its after-events to the one around it.
-func (s *Session) under(x *execution, body func() error) error {
-	caller := s.running
-	s.running = x
-	err := body()
-	s.running = caller
-	return err
-}
-
 func (h routineHost) WithSettings(list []schema.Setting, body func() error) error {
 	mark, before := h.settings.Mark(), make([]string, len(list))
 	for i, setting := range list {

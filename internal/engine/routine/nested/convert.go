@@ -25,11 +25,12 @@ type conversion struct {
 // Convert converts v as PL/pgSQL's assignments do: by an assignment cast or,
 // if there is none, through text. A row is converted field by field.
 func (c *Conn) Convert(v types.Value, from, to *types.Type, mod int32) (types.Value, error) {
-	if to == types.Record || from.OID == to.OID && mod == types.NoMod && to.OID != types.Record.OID {
+	if to == types.Record || from.OID == to.OID && mod == types.NoMod && to.Kind != types.KindComposite {
 		return v, nil
 	}
-	if base := to.Underlying(); base.Kind == types.KindComposite && expr.IsRow(from) && from.OID != base.OID || base.OID == types.Record.OID {
-		if !v.IsNull() {
+	// Equal OIDs do not settle it for rows: the type may be anonymous, or have been altered since.
+	if base := to.Underlying(); base.Kind == types.KindComposite && expr.IsRow(from) {
+		if !v.IsNull() && (from != base || base.OID == types.Record.OID) {
 			var err error
 			if v, err = c.Row(v.Row().Values, func(i int) *types.Type { return v.Row().Fields[i].Type }, base); err != nil {
 				return v, err

@@ -208,7 +208,7 @@ func (r *returning) Row(row []types.Value) error {
 	if f.fun.Spread() || !expr.IsRow(f.fun.Returns) {
 		return f.set.Add(f.Conn, row)
 	}
-	v, err := f.Conn.Row(row, func(i int) *types.Type { return r.row.Fields[i].Type }, r.row)
+	v, err := f.Row(row, func(i int) *types.Type { return r.row.Fields[i].Type }, r.row)
 	if err != nil {
 		return err
 	}
