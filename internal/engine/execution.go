@@ -23,9 +23,9 @@ const (
 // An execution is a plan whose locks are held, and the snapshot that it runs under.
 type execution struct {
 	exec.Context
-	plan   *cachedPlan // nil if only the snapshot is wanted
-	caller *execution  // that it runs within
-	owned  bool        // the snapshot is to be released
+	plan   *cachedPlan
+	caller *execution // that it runs within
+	owned  bool       // the snapshot is to be released
 }
 
 // open readies st to run. Planning takes no locks, so a plan holds only if the

@@ -53,8 +53,11 @@ func onNewStack(body func() error) error {
 	return err
 }
 
+// emptyPlan is that of an execution which is there only for its snapshot.
+var emptyPlan = &cachedPlan{Statement: new(plan.Statement)}
+
 func (h routineHost) WithSnapshot(body func() error) error {
-	x, err := h.newExecution(nil, ownSnapshot)
+	x, err := h.newExecution(emptyPlan, ownSnapshot)
 	if err != nil {
 		return err
 	}
