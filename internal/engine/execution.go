@@ -23,9 +23,8 @@ const (
 // An execution is a plan whose locks are held, and the snapshot that it runs under.
 type execution struct {
 	exec.Context
-	plan   *cachedPlan
-	caller *execution // that it runs within
-	owned  bool       // the snapshot is to be released
+	plan  *cachedPlan
+	owned bool // the snapshot is to be released
 }
 
 // open readies st to run. Planning takes no locks, so a plan holds only if the
@@ -130,9 +129,10 @@ func (s *Session) perform(x *execution, body func() error) error {
 
 // under runs body with x as the running statement.
 func (s *Session) under(x *execution, body func() error) error {
-	x.caller, s.running = s.running, x
+	caller := s.running
+	s.running = x
 	err := body()
-	s.running = x.caller
+	s.running = caller
 	return err
 }
 

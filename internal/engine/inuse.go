@@ -9,18 +9,13 @@ import (
 
 // InUse looks where locks cannot help: a connection's own queries never wait for it.
 func (h host) InUse(table schema.OID) bool {
-	reads := func(x *execution) bool {
-		return x != nil && slices.ContainsFunc(x.plan.Locks, func(l plan.TableLock) bool { return l.Table == table })
-	}
+	active := slices.Clone(h.unfinished)
 	for _, p := range h.portals {
-		if p.stream != nil && reads(p.stream.source) && (p.declared || !p.stream.ended) {
-			return true
+		if p.stream != nil && p.stream.ended && !p.declared {
+			active = slices.DeleteFunc(active, func(x *execution) bool { return x == p.stream.source })
 		}
 	}
-	for x := h.running; x != nil; x = x.caller {
-		if reads(x) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(active, func(x *execution) bool {
+		return slices.ContainsFunc(x.plan.Locks, func(l plan.TableLock) bool { return l.Table == table })
+	})
 }

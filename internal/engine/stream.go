@@ -83,7 +83,7 @@ func (st *stream) pull() ([]types.Value, error) {
 	}
 	s := st.session
 	caller := s.running
-	s.running, st.source.caller, st.pulling = st.source, caller, true
+	s.running, st.pulling = st.source, true
 	defer func() { s.running, st.pulling = caller, false }()
 	reserved := s.memory.reserved.Load()
 	row, ok := st.next()
