@@ -120,11 +120,16 @@ func (b *binder) findTable(n *pg.RangeVar) *schema.Table {
 
 // tableRelation reads a table or expands a view.
 func (b *binder) tableRelation(table *schema.Table, alias string) *relation {
+	check(b.env.interrupted(), nowhere)
 	b.lock(table, plan.AccessShare)
-	if table.Kind == schema.KindView && !table.System {
+	isView := table.Kind == schema.KindView && !table.System
+	if isView && b.defining == nil {
 		return b.viewRelation(table)
 	}
 	r, scan := b.tableSlots(table, alias)
+	if isView { // A definition needs only its columns.
+		r.rowID = 0
+	}
 	if table.Storage != 0 {
 		for _, index := range b.env.Catalog.Indexes(table.ID) {
 			scan.Indexes = append(scan.Indexes, b.bindIndex(index, r))
@@ -168,9 +173,15 @@ func (b *binder) bindIndex(index *schema.Index, r *relation) *plan.Index {
 	return bound
 }
 
+// maxViews bounds the expansions in one statement, which double with each view that reads another twice.
+const maxViews = 10_000
+
 func (b *binder) viewRelation(view *schema.Table) (r *relation) {
 	if slices.Contains(b.expanding, view.ID) {
 		panic(failAt(nowhere, pgerr.InvalidObjectDefinition, `infinite recursion detected in rules for relation "%s"`, view.Name))
+	}
+	if len(b.views) >= maxViews {
+		panic(failAt(nowhere, pgerr.StatementTooComplex, "statement reads views more than %d times", maxViews))
 	}
 	b.expanding = append(b.expanding, view.ID)
 	b.stored(func() {

@@ -24,8 +24,18 @@ type Env struct {
 	Stats    Stats
 	Database string
 
+	// Interrupted, if it is set, returns the error with which planning should end early.
+	Interrupted func() error
+
 	// These make the optimizer avoid a method wherever there is another.
 	NoIndexScan, NoSeqScan, NoHashJoin, NoNestLoop bool
+}
+
+func (env *Env) interrupted() error {
+	if env.Interrupted == nil {
+		return nil
+	}
+	return env.Interrupted()
 }
 
 // Stats tells the optimizer what is in the tables.
@@ -95,7 +105,7 @@ func (b *binder) plan(bind func() *query) (*plan.Statement, error) {
 		return nil, err
 	}
 	err = optimize.Statement(stmt, &optimize.Env{
-		Funcs: env.Funcs, Values: env.Values, Stats: env.Stats,
+		Funcs: env.Funcs, Values: env.Values, Stats: env.Stats, Interrupted: env.interrupted,
 		NoIndexScan: env.NoIndexScan, NoSeqScan: env.NoSeqScan, NoHashJoin: env.NoHashJoin, NoNestLoop: env.NoNestLoop,
 	})
 	if err != nil {

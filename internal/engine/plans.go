@@ -88,7 +88,7 @@ func (s *Session) plannerEnv() *planner.Env {
 	sc, v := s.currentScope(), &s.settings.Values
 	return &planner.Env{
 		Catalog: sc.catalog, Path: sc.path, Funcs: functions(), Values: &s.env.Env,
-		Stats: tableStats{s.tx}, Database: s.db.Name(),
+		Stats: tableStats{s.tx}, Database: s.db.Name(), Interrupted: s.tx.Interrupted,
 		NoIndexScan: v.NoIndexScan, NoSeqScan: v.NoSeqScan, NoHashJoin: v.NoHashJoin, NoNestLoop: v.NoNestLoop,
 	}
 }

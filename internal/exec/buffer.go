@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"reflect"
+
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -9,8 +11,8 @@ const (
 	valueBytes = 16
 	// reserveBytes is how much an account takes from the connection's allowance at a time.
 	reserveBytes = 256 << 10
-	// retainedItems bounds what an idle program keeps of a buffer, to use it again.
-	retainedItems = 1024
+	// retainedBytes bounds what an idle program keeps of a buffer, to use it again.
+	retainedBytes = 32 << 10
 )
 
 // An account tracks the memory that one structure holds.
@@ -40,7 +42,7 @@ func (a *account) settle() {
 
 // emptied returns s with nothing in it, or nil if it has grown large.
 func emptied[T any](s []T) []T {
-	if cap(s) > retainedItems {
+	if uintptr(cap(s))*reflect.TypeFor[T]().Size() > retainedBytes {
 		return nil
 	}
 	clear(s)

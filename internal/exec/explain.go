@@ -73,7 +73,8 @@ func (e explainer) text(lines []string, d *plan.Description, indent string) []st
 		head, indent = d.Title, "  "
 	}
 	if estimate := d.Node.Estimated(); e.Costs {
-		head += fmt.Sprintf("  (cost=%.2f rows=%.0f)", estimate.Cost, estimate.Rows)
+		// The form is PostgreSQL's, which postgres_fdw reads. There is no separate cost of starting.
+		head += fmt.Sprintf("  (cost=0.00..%.2f rows=%.0f width=%d)", estimate.Cost, estimate.Rows, d.Width)
 	}
 	switch a := e.analyses[d.Node]; {
 	case !e.Analyze:
@@ -99,6 +100,7 @@ type jsonNode struct {
 	Role    string            `json:"Subplan Name,omitempty"`
 	Cost    float64           `json:"Total Cost,omitempty"`
 	Rows    int64             `json:"Plan Rows,omitempty"`
+	Width   int               `json:"Plan Width,omitempty"`
 	Time    float64           `json:"Actual Total Time,omitempty"`
 	Actual  *int64            `json:"Actual Rows,omitempty"`
 	Loops   *int64            `json:"Actual Loops,omitempty"`
@@ -121,7 +123,7 @@ func (e explainer) json(root *plan.Description, elapsed time.Duration) ([]string
 func (e explainer) jsonNode(d *plan.Description) jsonNode {
 	n := jsonNode{Type: d.Title, Role: d.Role}
 	if estimate := d.Node.Estimated(); e.Costs {
-		n.Cost, n.Rows = estimate.Cost, int64(min(estimate.Rows, 1e18))
+		n.Cost, n.Rows, n.Width = estimate.Cost, int64(min(estimate.Rows, 1e18)), d.Width
 	}
 	if a := e.analyses[d.Node]; a != nil {
 		if n.Actual, n.Loops = &a.rows, &a.loops; e.Timing {

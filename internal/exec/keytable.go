@@ -78,7 +78,7 @@ func (m *machine) newKeyTable() *keyTable {
 }
 
 func (t *keyTable) reset() {
-	if t.len > retainedItems {
+	if t.len*keyOverhead > retainedBytes {
 		t.buckets, t.strings = nil, nil
 	} else if t.len > 0 {
 		clear(t.buckets)

@@ -26,7 +26,7 @@ type folder struct {
 }
 
 func fold(stmt *plan.Statement, env *Env) error {
-	f := &folder{stmt: stmt, subs: map[expr.Relation]bool{}}
+	f := &folder{stmt: stmt, subs: map[expr.Relation]bool{}, host: foldingHost{interrupted: env.Interrupted}}
 	f.env = &fn.Env{Env: *env.Values, Host: &f.host}
 	f.tree(stmt.Root)
 	for _, c := range stmt.Effects {
@@ -117,7 +117,7 @@ func callsUser(e *expr.Expr) bool {
 func (f *folder) evaluate(e *expr.Expr) *expr.Expr {
 	compiler := expr.NewCompiler(nil)
 	compiler.Use(f.env)
-	f.host = foldingHost{}
+	f.host.bytes, f.host.polls = 0, 0
 	value, err := compiler.Compile(e).Eval()
 	if err != nil {
 		if !errors.Is(err, errTooCostly) {
@@ -257,7 +257,10 @@ func simplifyLogic(e *expr.Expr) *expr.Expr {
 
 // foldingHost runs functions at planning time, and gives up on those that want
 // much memory or time: they are left to execution, which has limits and can be cancelled.
-type foldingHost struct{ bytes, polls int64 }
+type foldingHost struct {
+	interrupted  func() error
+	bytes, polls int64
+}
 
 var errTooCostly = errors.New("optimize: too costly to fold")
 
@@ -270,7 +273,7 @@ func (h *foldingHost) Interrupted() error {
 	if h.polls++; h.polls > maxFoldedPolls {
 		return errTooCostly
 	}
-	return nil
+	return h.interrupted()
 }
 
 func (h *foldingHost) Reserve(bytes int64) error {

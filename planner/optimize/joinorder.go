@@ -130,6 +130,9 @@ func (o *optimizer) chain(g *graph, first *side, node plan.Node) plan.Node {
 				if next == nil || stepCost(candidate) < stepCost(next) {
 					next, chosen = candidate, i
 				}
+				if o.Interrupted() != nil {
+					break // any plan will do, since none will run
+				}
 			}
 			if next != nil {
 				break

@@ -26,6 +26,8 @@ type Env struct {
 	Funcs  *fn.Registry
 	Values *types.Env
 	Stats  Stats // may be nil
+	// Interrupted returns the error with which to give up.
+	Interrupted func() error
 
 	NoIndexScan, NoSeqScan, NoHashJoin, NoNestLoop bool
 }
@@ -91,7 +93,7 @@ func Statement(stmt *plan.Statement, env *Env) error {
 	for _, c := range stmt.Effects {
 		finishCTE(c)
 	}
-	return nil
+	return env.Interrupted()
 }
 
 // best plans all the rows of n, in any order.

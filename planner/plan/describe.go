@@ -15,6 +15,7 @@ type Description struct {
 	Node     Node
 	Role     string // of a subquery or CTE
 	Title    string
+	Width    int // of a row, in bytes
 	Details  []Detail
 	Children []*Description
 }
@@ -24,8 +25,9 @@ type Detail struct{ Name, Text string }
 
 type describer struct {
 	expr.Printer
-	subs map[*expr.Sub]int
-	ctes map[*CTE]bool
+	slots []SlotInfo
+	subs  map[*expr.Sub]int
+	ctes  map[*CTE]bool
 }
 
 // Describe puts a plan into words. Columns are qualified if it reads several relations, or if asked.
@@ -35,7 +37,7 @@ func Describe(stmt *Statement, values *types.Env, qualify bool) *Description {
 		qualifiers[info.Qualifier] = true
 	}
 	qualify = qualify || len(qualifiers) > 2
-	d := &describer{subs: map[*expr.Sub]int{}, ctes: map[*CTE]bool{}}
+	d := &describer{slots: stmt.Slots, subs: map[*expr.Sub]int{}, ctes: map[*CTE]bool{}}
 	d.Printer = expr.Printer{
 		Values:   values,
 		TypeName: (*types.Type).Format,
@@ -53,10 +55,25 @@ func Describe(stmt *Statement, values *types.Env, qualify bool) *Description {
 		},
 	}
 	root := d.node(stmt.Root)
+	root.Width = d.width(expr.SlotsOf(stmt.Output...))
 	for _, cte := range stmt.Effects {
 		d.cte(root, cte)
 	}
 	return root
+}
+
+// guessedWidth stands in for the length of a value whose type has no fixed one.
+const guessedWidth = 32
+
+func (d *describer) width(slots expr.Slots) (bytes int) {
+	for slot := range slots.All() {
+		if n := int(d.slots[slot].Type.Len); n > 0 {
+			bytes += n
+		} else {
+			bytes += guessedWidth
+		}
+	}
+	return bytes
 }
 
 func (d *describer) number(sub *expr.Sub) int {
@@ -85,7 +102,7 @@ func (d *describer) node(n Node) *Description {
 	if project, ok := n.(*Project); ok {
 		out = d.node(project.Input)
 	} else {
-		out = &Description{Node: n}
+		out = &Description{Node: n, Width: d.width(Output(n))}
 		d.fill(out)
 		for _, input := range parts.Inputs {
 			d.attach(out, "", input)

@@ -76,13 +76,25 @@ const (
 // name or bytea value that starts with prefix, and of no other.
 func AppendPrefixKey(dst []byte, prefix string) []byte {
 	start := 0
-	for i := range len(prefix) {
+	for i := plainWords(prefix); i < len(prefix); i++ {
 		if b := prefix[i]; b <= keyLowEscape || b >= keyHighEscape {
 			dst = append(append(dst, prefix[start:i]...), min(max(b, keyLowEscape), keyHighEscape))
 			start = i
 		}
 	}
 	return append(dst, prefix[start:]...)
+}
+
+// plainWords skips, eight bytes at a time, what is ASCII above keyLowEscape and so needs no escape.
+func plainWords(s string) (n int) {
+	const ones, highBits = 0x0101010101010101, 0x8080808080808080
+	for ; n+8 <= len(s); n += 8 {
+		word := binary.LittleEndian.Uint64([]byte(s[n : n+8]))
+		if (word|(word-(keyLowEscape+1)*ones))&highBits != 0 {
+			break
+		}
+	}
+	return n
 }
 
 // AppendStringKey appends the key of a string of any bytes.
