@@ -18,6 +18,9 @@ func identifiers(o Object) []OID {
 		ids = append(ids, o.ArrayType)
 	case *Domain:
 		ids = append(ids, o.ArrayType)
+	case *Extension:
+		id, array := TypeIDs(o)
+		ids = append(ids, id, array)
 	}
 	for _, c := range constraintsOf(o) {
 		ids = append(ids, c.ID)
@@ -52,11 +55,14 @@ func namesOf(o Object) []name {
 	m := o.Header()
 	in := func(s space, namespace OID) name { return name{nameKey{s, namespace, m.Name}, m.ID, o} }
 	var names []name
-	switch o.(type) {
+	switch o := o.(type) {
 	case *Namespace:
 		names = append(names, in(namespaces, 0))
 	case *Extension:
 		names = append(names, in(extensions, 0))
+		if o.Type() != nil {
+			names = append(names, in(typeNames, m.Namespace))
+		}
 	case *Table:
 		names = append(names, in(relations, m.Namespace), in(typeNames, m.Namespace))
 	case *Index, *Sequence:

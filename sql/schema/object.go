@@ -159,11 +159,14 @@ func (p Param) IsInput() bool { return p.Mode != 'o' && p.Mode != 't' }
 // IsOutput reports whether the parameter is part of the result.
 func (p Param) IsOutput() bool { return p.Mode != 'i' && p.Mode != 'v' }
 
-// An Extension is a set of functions that CREATE EXTENSION installed in its Namespace.
+// An Extension is a set of functions, and perhaps a type, that CREATE EXTENSION installed in its Namespace.
 type Extension struct {
 	Meta
 	Version string
 }
+
+// Type returns the type that the extension defines, or nil.
+func (e *Extension) Type() *types.Type { return types.OfExtension(e.Name, e.Namespace) }
 
 // AsTable describes the one row that SELECT reads from a sequence. The engine computes it.
 func (s *Sequence) AsTable() *Table {

@@ -18,6 +18,8 @@ func (c *Catalog) Type(id OID) *types.Type {
 	}
 	t := c.typeOf(c.Holder(id))
 	switch {
+	case t == nil && id == types.Citext.OID:
+		return types.Citext // the registry mentions it even where it is not installed
 	case t == nil || t.OID == id:
 		return t
 	case t.Array != nil && t.Array.OID == id:
@@ -53,6 +55,10 @@ func TypeIDs(o Object) (id, array OID) {
 		return o.ID, o.ArrayType
 	case *Domain:
 		return o.ID, o.ArrayType
+	case *Extension:
+		if t := o.Type(); t != nil {
+			return t.OID, t.Array.OID
+		}
 	}
 	return 0, 0
 }
@@ -76,6 +82,8 @@ func (c *Catalog) typeOf(o Object) *types.Type {
 		t = types.NewDomain(identity, c.Type(o.Base.OID), o.Base.Mod)
 	case *Table:
 		t = types.NewComposite(identity, c.Fields(o))
+	case *Extension:
+		t = o.Type()
 	}
 	cached, _ := c.types.LoadOrStore(id, t)
 	return cached.(*types.Type)

@@ -39,6 +39,11 @@ func (r *runner) createExtension(s *pg.CreateExtensionStmt) error {
 	}
 	installed := &schema.Extension{Meta: r.newMeta(namespace, s.Extname), Version: available.Version}
 	installed.Comment = available.Comment
+	if installed.Type() != nil {
+		if err := r.claimType(namespace, installed.Name); err != nil {
+			return err
+		}
+	}
 	if err := r.put(installed); err != nil {
 		return err
 	}

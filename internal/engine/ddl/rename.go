@@ -142,7 +142,7 @@ func (r *runner) setSchema(s *pg.AlterObjectSchemaStmt) error {
 		return err
 	}
 	for i, member := range group {
-		if _, isExtension := member.(*schema.Extension); !isExtension {
+		if e, isExtension := member.(*schema.Extension); !isExtension || e.Type() != nil {
 			if err := r.claim(member, ns.ID, member.Header().Name); err != nil {
 				return err
 			}

@@ -12,23 +12,37 @@ import (
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
 )
 
 // An Extension is available to be installed.
 type Extension struct {
 	Name, Version, Comment string
 	code                   []fn.Func
+	inSQL                  []definition
+}
+
+// A definition is a strict function whose body is one SQL expression.
+type definition struct {
+	name       string
+	args       fn.Args
+	argNames   []string
+	result     *types.Type
+	set        bool
+	volatility fn.Volatility
+	body       string
 }
 
 // Available lists the extensions. Those about operator classes need no code.
 func Available() []Extension {
 	return []Extension{
-		{"btree_gin", "1.3", "support for indexing common datatypes in GIN", nil},
-		{"btree_gist", "1.7", "support for indexing common datatypes in GiST", nil},
-		{"pg_trgm", "1.6", "text similarity measurement and index searching based on trigrams", pgTrgm()},
-		{"pgcrypto", "1.3", "cryptographic functions", pgcrypto()},
-		{"plpgsql", "1.0", "PL/pgSQL procedural language", nil},
-		{"uuid-ossp", "1.1", "generate universally unique identifiers (UUIDs)", uuidOSSP()},
+		{"btree_gin", "1.3", "support for indexing common datatypes in GIN", nil, nil},
+		{"btree_gist", "1.7", "support for indexing common datatypes in GiST", nil, nil},
+		{"citext", "1.6", "data type for case-insensitive character strings", nil, citextFunctions()},
+		{"pg_trgm", "1.6", "text similarity measurement and index searching based on trigrams", pgTrgm(), nil},
+		{"pgcrypto", "1.3", "cryptographic functions", pgcrypto(), nil},
+		{"plpgsql", "1.0", "PL/pgSQL procedural language", nil, nil},
+		{"uuid-ossp", "1.1", "generate universally unique identifiers (UUIDs)", uuidOSSP(), nil},
 	}
 }
 
@@ -47,8 +61,9 @@ func Find(name string) (Extension, error) {
 
 const prefix = "memdb_extension_"
 
-// Register adds the code of every extension.
+// Register adds the code of every extension, after the built-in functions.
 func Register(r *fn.Registry) {
+	registerCitext(r)
 	for _, e := range Available() {
 		for _, f := range e.code {
 			r.Add(f.Renamed(prefix + f.Name))
@@ -60,20 +75,35 @@ func Register(r *fn.Registry) {
 func (e Extension) Functions() []*schema.Function {
 	var functions []*schema.Function
 	for _, code := range e.code {
-		f := &schema.Function{
-			Meta: schema.Meta{Name: code.Name}, Result: code.Result.OID,
-			Language: "sql", Volatility: "isv"[code.Volatility], Strict: true, Parallel: 's',
-		}
-		var args []string
-		for i, t := range code.Args {
-			f.Params = append(f.Params, schema.Param{Type: t.OID, Mode: 'i'})
-			if len(code.ArgNames) > 0 {
-				f.Params[i].Name = code.ArgNames[i]
-			}
-			args = append(args, fmt.Sprint("$", i+1))
-		}
-		f.Body = fmt.Sprintf("SELECT pg_catalog.%s%s(%s)", prefix, code.Name, strings.Join(args, ", "))
-		functions = append(functions, f)
+		functions = append(functions, callerOf(code).function())
+	}
+	for _, d := range e.inSQL {
+		functions = append(functions, d.function())
 	}
 	return functions
+}
+
+func callerOf(code fn.Func) definition {
+	var args []string
+	for i := range code.Args {
+		args = append(args, fmt.Sprint("$", i+1))
+	}
+	return definition{
+		name: code.Name, args: code.Args, argNames: code.ArgNames, result: code.Result, volatility: code.Volatility,
+		body: fmt.Sprintf("pg_catalog.%s%s(%s)", prefix, code.Name, strings.Join(args, ", ")),
+	}
+}
+
+func (d definition) function() *schema.Function {
+	f := &schema.Function{
+		Meta: schema.Meta{Name: d.name}, Result: d.result.OID, ReturnsSet: d.set, Body: "SELECT " + d.body,
+		Language: "sql", Volatility: "isv"[d.volatility], Strict: true, Parallel: 's',
+	}
+	for i, t := range d.args {
+		f.Params = append(f.Params, schema.Param{Type: t.OID, Mode: 'i'})
+		if len(d.argNames) > 0 {
+			f.Params[i].Name = d.argNames[i]
+		}
+	}
+	return f
 }

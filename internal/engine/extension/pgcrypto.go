@@ -33,7 +33,7 @@ func pgcrypto() []fn.Func {
 			fn.Scalar("digest", fn.Args{data, types.Text}, types.Bytea, digest),
 			fn.Scalar("hmac", fn.Args{data, data, types.Text}, types.Bytea, digest))
 	}
-	return functions
+	return append(functions, passwordFunctions()...)
 }
 
 func randomBytes(count types.Value) (types.Value, error) {

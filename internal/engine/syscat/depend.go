@@ -64,6 +64,10 @@ func (r *reader) structure(o schema.Object, add func(from, to address, kind byte
 		add(address{class: classType, id: array}, address{class: classType, id: id}, 'i')
 	}
 	switch o := o.(type) {
+	case *schema.Extension:
+		if t := o.Type(); t != nil {
+			add(address{class: classType, id: t.OID}, self, 'e')
+		}
 	case *schema.Index:
 		if o.Constraint != 0 {
 			add(self, address{class: classConstraint, id: o.Constraint}, 'i')

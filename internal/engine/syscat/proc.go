@@ -39,6 +39,7 @@ var ioFunctions = sync.OnceValue(func() map[schema.OID]*schema.Function {
 			addAll(known[t.Name], t)
 		}
 	}
+	addAll(known[types.Citext.Name], types.Citext)
 	add(arraySubscript, types.Internal, types.Internal)
 	return all
 })
