@@ -24,6 +24,7 @@ public class Tour {
             show("statement metadata", Tour::statementMetadata);
             show("updatable result", Tour::updatableResult);
             show("calls", Tour::calls);
+            show("prepared statement after a migration", Tour::afterMigration);
             show("escapes", () -> query("SELECT {fn ucase('a')}, {fn year({d '2024-02-29'})}, {fn locate('b', 'abc')}"));
             show("copy", Tour::copy);
             show("timeout", Tour::timeout);
@@ -123,6 +124,18 @@ public class Tour {
             procedure.setInt(1, function.getInt(1));
             procedure.execute();
             return procedure.getInt(1);
+        }
+    }
+
+    /** The driver prepares the statement anew, unseen, if the server's error names the routine that it expects. */
+    static Object afterMigration() throws SQLException {
+        try (Statement ddl = conn.createStatement(); PreparedStatement select = conn.prepareStatement("SELECT * FROM settings")) {
+            ddl.execute("CREATE TABLE settings AS SELECT 1 AS version");
+            for (int round = 0; round < 7; round++) {
+                select.execute();
+            }
+            ddl.execute("ALTER TABLE settings ADD theme text DEFAULT 'dark'");
+            return rows(select.executeQuery());
         }
     }
 
