@@ -192,9 +192,12 @@ func (t *Table) strengthen(snap Snapshot, p *page, slot int) error {
 		tx.grant(p, slot, txn.ForUpdate)
 	}
 	old, _ := p.newest(slot)
-	yields := len(holds) > 0 && tx.lockedAt == tx.session.Command() && tx.revokeLatest(p, slot)
+	fresh := tx.lockedAt == tx.session.Command() && tx.revokeLatest(p, slot)
+	if fresh && len(holds) == 0 {
+		tx.grant(p, slot, txn.ForUpdate) // at once, before somebody locks the key
+	}
 	p.mu.Unlock()
-	if !yields {
+	if !fresh || len(holds) == 0 {
 		return nil
 	}
 	tx.session.RollbackTo(tx.session.Mark()) // wakes those who wait for the lock
