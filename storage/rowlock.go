@@ -192,12 +192,9 @@ func (t *Table) strengthen(snap Snapshot, p *page, slot int) error {
 		tx.grant(p, slot, txn.ForUpdate)
 	}
 	old, _ := p.newest(slot)
-	fresh := tx.lockedAt == tx.session.Command() && tx.revokeLatest(p, slot)
-	if fresh && len(holds) == 0 {
-		tx.grant(p, slot, txn.ForUpdate) // at once, before somebody locks the key
-	}
+	yields := len(holds) > 0 && tx.lockedAt == tx.session.Command() && tx.revokeLatest(p, slot)
 	p.mu.Unlock()
-	if !fresh || len(holds) == 0 {
+	if !yields {
 		return nil
 	}
 	tx.session.RollbackTo(tx.session.Mark()) // wakes those who wait for the lock
