@@ -21,7 +21,7 @@ type machine struct {
 
 	subqueries map[*expr.Sub]expr.Code
 	ctes       map[*plan.CTE]*storedRows
-	systems    map[schema.OID]*storedRows
+	systems    map[schema.OID]*systemRows
 	rounds     map[expr.Slot]*rowBuffer // the last round of each recursion
 
 	// A machine that helps another with a parallel scan reads that one's hash tables.

@@ -38,7 +38,7 @@ type Context struct {
 
 // Host is the engine as the executor sees it.
 type Host interface {
-	// ScanSystem computes the rows of a system relation. One of kind 'S' stands
+	// ScanSystem computes the rows of a system relation, which emit may keep. One of kind 'S' stands
 	// for the sequence with its ID, and has last_value, log_cnt and is_called.
 	ScanSystem(table *schema.Table, emit func(row []types.Value) error) error
 

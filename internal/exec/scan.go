@@ -28,7 +28,7 @@ type tableScan struct {
 
 func (m *machine) scan(n *plan.Scan, needed expr.Slots, next step) step {
 	if n.Table.System {
-		return m.storedSystem(n.Table).scan(m, n.Columns, m.when(n.Filter, next))
+		return m.systemScan(n, needed, next)
 	}
 	if n.Table.Unpopulated {
 		return func() error {
@@ -149,14 +149,4 @@ func (s *tableScan) throughPaths() step {
 		}
 		return nil
 	}
-}
-
-// storedSystem keeps the rows of a system relation, which a statement often reads many times over.
-func (m *machine) storedSystem(table *schema.Table) *storedRows {
-	if s := m.systems[table.ID]; s != nil {
-		return s
-	}
-	s := &storedRows{rowBuffer: m.newBuffer(len(table.Columns)), guard: m.newGuard(nil)}
-	s.compute = func() error { return m.ctx.Host.ScanSystem(table, s.add) }
-	return remember(&m.systems, table.ID, s)
 }

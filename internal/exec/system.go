@@ -1,0 +1,55 @@
+package exec
+
+import (
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// systemRows are those of a system relation, which a statement often reads many
+// times over. They belong to the host, and are kept for one run without a copy.
+type systemRows struct {
+	guard guard
+	rows  [][]types.Value
+}
+
+func (s *systemRows) keep(row []types.Value) error {
+	s.rows = append(s.rows, row)
+	return nil
+}
+
+func (m *machine) systemScan(n *plan.Scan, needed expr.Slots, next step) step {
+	s := m.systems[n.Table.ID]
+	if s == nil {
+		s = remember(&m.systems, n.Table.ID, &systemRows{guard: m.newGuard(nil)})
+		m.cleanups = append(m.cleanups, func() { s.rows = nil })
+	}
+	var columns []int
+	needed = needed.Union(expr.Reads(n.Filter))
+	for i, slot := range n.Columns {
+		if needed.Has(slot) {
+			columns = append(columns, i)
+		}
+	}
+	next = m.when(n.Filter, next)
+	return func() error {
+		if s.guard.stale() {
+			s.rows = nil
+			if err := m.ctx.Host.ScanSystem(n.Table, s.keep); err != nil {
+				return err
+			}
+		}
+		for _, row := range s.rows {
+			for _, i := range columns {
+				m.slots[n.Columns[i]] = row[i]
+			}
+			if err := m.tick(); err != nil {
+				return err
+			}
+			if err := next(); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
