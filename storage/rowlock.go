@@ -185,12 +185,7 @@ var ErrRowChanged = pgerr.New(pgerr.SerializationFailure, "could not serialize a
 func (t *Table) strengthen(snap Snapshot, p *page, slot int) error {
 	tx := t.tx
 	p.mu.Lock()
-	held, holds := p.contest(slot, txn.ForUpdate, tx.session.Writer(), tx.holds[:0])
-	if len(holds) == 0 && held < txn.ForUpdate {
-		// Taken at once, or a lock on the key could still come before the write.
-		tx.revokeLatest(p, slot)
-		tx.grant(p, slot, txn.ForUpdate)
-	}
+	_, holds := p.contest(slot, txn.ForUpdate, tx.session.Writer(), tx.holds[:0])
 	old, _ := p.newest(slot)
 	yields := len(holds) > 0 && tx.lockedAt == tx.session.Command() && tx.revokeLatest(p, slot)
 	p.mu.Unlock()
