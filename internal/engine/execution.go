@@ -59,14 +59,8 @@ func (s *Session) lock(p *cachedPlan, held *[]plan.TableLock) (current bool, err
 			return false, err
 		}
 	}
-	// A snapshot that lasts for the transaction dates from before any wait for a
-	// table, and a DEFERRABLE one must not be awaited with locks held.
-	if s.tx.Isolation() != txn.ReadCommitted && !s.tx.HasSnapshot() {
-		snapshot, err := s.tx.Snapshot()
-		if err != nil {
-			return false, err
-		}
-		s.tx.Release(snapshot)
+	if err := s.fixSnapshot(); err != nil {
+		return false, err
 	}
 	for _, lock := range p.Locks {
 		if err := s.tx.LockTable(lock.Table, txn.Mode(lock.Mode), false); err != nil {
@@ -76,6 +70,19 @@ func (s *Session) lock(p *cachedPlan, held *[]plan.TableLock) (current bool, err
 	current = s.tx.Catalog() == p.catalog || slices.Equal(*held, p.Locks)
 	*held = p.Locks
 	return current, s.tx.Interrupted()
+}
+
+// fixSnapshot takes the snapshot that lasts for the transaction, if its level has one. That
+// dates from before any wait for a table, and a DEFERRABLE one must not be awaited with locks held.
+func (s *Session) fixSnapshot() error {
+	if s.tx.Isolation() == txn.ReadCommitted || s.tx.HasSnapshot() {
+		return nil
+	}
+	snapshot, err := s.tx.Snapshot()
+	if err == nil {
+		s.tx.Release(snapshot)
+	}
+	return err
 }
 
 func (s *Session) newExecution(p *cachedPlan, view snapshotChoice) (x *execution, err error) {

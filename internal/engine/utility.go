@@ -20,6 +20,11 @@ type utilityCall struct {
 
 // runUtility runs a statement that is not planned.
 func (s *Session) runUtility(st *statement, params []types.Value, out *Output) (Tag, error) {
+	if countsAsQuery(st.node) {
+		if err := s.fixSnapshot(); err != nil {
+			return Tag{}, err
+		}
+	}
 	switch node := st.node.Node.(type) {
 	case *pg.Node_TransactionStmt:
 		return s.control(node.TransactionStmt)
@@ -69,6 +74,16 @@ func (s *Session) runUtility(st *statement, params []types.Value, out *Output) (
 		return s.changeSchema(st, params)
 	}
 	return Tag{}, pgerr.Unsupported("%s", leadingWords(st))
+}
+
+// countsAsQuery reports whether a statement fixes its transaction's snapshot, as all but these do in PostgreSQL.
+func countsAsQuery(n *pg.Node) bool {
+	switch n.Node.(type) {
+	case *pg.Node_TransactionStmt, *pg.Node_LockStmt, *pg.Node_VariableSetStmt, *pg.Node_VariableShowStmt, *pg.Node_ConstraintsSetStmt,
+		*pg.Node_FetchStmt, *pg.Node_ListenStmt, *pg.Node_UnlistenStmt, *pg.Node_NotifyStmt, *pg.Node_CheckPointStmt:
+		return false
+	}
+	return true
 }
 
 // leadingWords names a kind of statement by how it starts.
