@@ -73,6 +73,9 @@ func chinookScript(b *testing.B) string {
 	return script.String()
 }
 
+// checkIndexes bounds what a clone has put off: it builds every index, and verifies it too.
+const checkIndexes = "SELECT memdb_check_index(oid::regclass) FROM pg_class WHERE relkind = 'i' AND relnamespace = 'public'::regnamespace"
+
 // BenchmarkClone takes turns between memdb and PostgreSQL. Neither is charged for
 // removing its copies. Without -postgres it starts one that does not sync.
 func BenchmarkClone(b *testing.B) {
@@ -92,12 +95,13 @@ func BenchmarkClone(b *testing.B) {
 		f()
 		*total += time.Since(start)
 	}
-	var cloning, bySQL, postgres time.Duration
+	var cloning, indexing, bySQL, postgres time.Duration
 	for b.Loop() {
 		var clone *memdb.DB
 		var err error
 		timed(&cloning, func() { clone, err = db.Clone() })
 		check(b, err)
+		timed(&indexing, func() { exec(b, clone.SQL(), checkIndexes) })
 		check(b, clone.Close())
 		timed(&bySQL, func() { exec(b, db.SQL(), "CREATE DATABASE copy TEMPLATE postgres") })
 		exec(b, db.SQL(), "DROP DATABASE copy")
@@ -105,6 +109,7 @@ func BenchmarkClone(b *testing.B) {
 		exec(b, admin, "DROP DATABASE "+template+"_copy")
 	}
 	b.ReportMetric(float64(cloning.Nanoseconds())/float64(b.N), "ns/op")
+	b.ReportMetric(float64(indexing.Nanoseconds())/float64(b.N), "all-indexes-ns/op")
 	b.ReportMetric(float64(bySQL.Nanoseconds())/float64(b.N), "sql-ns/op")
 	b.ReportMetric(float64(postgres.Nanoseconds())/float64(b.N), "postgres-ns/op")
 	b.ReportMetric(float64(postgres)/float64(cloning), "times-faster")

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"slices"
 	"strings"
 	"time"
@@ -13,13 +12,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/memdb/memdb/internal/engine"
+	"github.com/memdb/memdb"
 	"github.com/memdb/memdb/internal/lab"
 	"github.com/memdb/memdb/internal/lab/paper"
 	"github.com/memdb/memdb/internal/lab/report"
 	"github.com/memdb/memdb/internal/lab/sqltarget"
 	"github.com/memdb/memdb/internal/lab/workload"
-	"github.com/memdb/memdb/pgwire"
 )
 
 // bench holds the flags of the bench command, and the report that it fills in.
@@ -216,21 +214,14 @@ func (b *bench) connect(ctx context.Context, e *lab.Experiment) (disconnect func
 
 // serveEmbedded starts an empty server on a free loopback port.
 func serveEmbedded() (url string, stop func(), err error) {
-	db, err := engine.Open(engine.Config{})
+	db, err := memdb.Open(nil)
 	if err != nil {
 		return "", nil, err
 	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
+	if url, err = db.Listen(nil); err != nil {
 		return "", nil, errors.Join(err, db.Close())
 	}
-	server := pgwire.NewServer(db, pgwire.Config{})
-	go func() { _ = server.Serve(listener) }() // its clients report a failure
-	stop = func() {
-		server.Close()
-		_ = db.Close() // there is no log to flush
-	}
-	return fmt.Sprintf("postgres://postgres@%s/postgres?sslmode=disable", listener.Addr()), stop, nil
+	return url, func() { _ = db.Close() }, nil // there is no log to flush
 }
 
 // commandLine repeats the command for a report, without the URL, which may hold a password.

@@ -91,11 +91,11 @@ func TestInitFilesRunOnceBeforeClientsConnect(t *testing.T) {
 func TestAFailedInitFileNamesItsLine(t *testing.T) {
 	dir := t.TempDir()
 	for text, want := range map[string]string{
-		dump + "SELECT 'é',\n  absent;":               `init.sql:15: column "absent" does not exist`,
-		strings.Replace(dump, "2\t", "two\t", 1):      `init.sql:9: invalid input syntax for type integer: "two"`,
-		dump + `\i other.sql`:                         `init.sql:14: the psql command \i is not supported`,
-		dump + "BEGIN;\nINSERT INTO t VALUES (9);\n":  "init.sql:15: the file ends within a transaction",
-		"\xff\xfeS\x00E\x00L\x00E\x00C\x00T\x00;\x00": "init.sql:1: the file is in UTF-16",
+		dump + "SELECT 'é',\n  absent;":              `init.sql:15: column "absent" does not exist`,
+		strings.Replace(dump, "2\t", "two\t", 1):     `init.sql:9: invalid input syntax for type integer: "two"`,
+		dump + `\i other.sql`:                        `init.sql:14: the psql command \i is not supported`,
+		dump + "BEGIN;\nINSERT INTO t VALUES (9);\n": "init.sql:15: the file ends within a transaction",
+		"S\x00E\x00L\x00E\x00C\x00T\x00;\x00":        "init.sql:1: the file is in UTF-16",
 	} {
 		// Each try finds the folder as empty as the first did.
 		url, stop := startServer(t, "--init", writeScript(t, text), "--data-dir", dir)

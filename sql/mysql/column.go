@@ -155,6 +155,7 @@ func (t *translation) columnDef(table *tableDef) *columnDef {
 		c.spec, c.counter = typeSpec{name: "bigint", unsigned: true}, true
 		t.addIndex(table, indexDef{unique: true, parts: []keyPart{{column: c.name}}})
 	}
+	c.spec.sql() // an unknown type is the first thing to report
 	for !t.done() && !t.peek().is(",") && !t.peek().is(")") && !t.peek().is("first") && !t.peek().is("after") {
 		t.columnAttribute(table, c)
 	}
@@ -195,7 +196,7 @@ func (t *translation) columnAttribute(table *tableDef, c *columnDef) {
 		t.constraint(table)
 	case t.peek().is("references"):
 		t.references(table, "", []string{c.name})
-	case t.peek().isName():
+	case t.peek().isName() && t.peek().word != "":
 		unsupported("column attribute %s", t.peek().name())
 	default:
 		t.unexpected()

@@ -32,6 +32,9 @@ var rewrites = map[string]string{
 	"uuid/0":        "CAST(gen_random_uuid() AS text)",
 	"position/2":    "strpos({2}, {1})",
 	"find_in_set/2": "(coalesce(array_position(string_to_array({2}, ','), {1:text}), 0) + 0 * length({1:text} || {2}))",
+	"substring_index/3": "array_to_string((string_to_array({1:text}, {2}))[" +
+		"CASE WHEN {3} < 0 THEN cardinality(string_to_array({1:text}, {2})) + {3} + 1 ELSE 1 END:" +
+		"CASE WHEN {3} < 0 THEN cardinality(string_to_array({1:text}, {2})) ELSE {3} END], {2})",
 
 	"rand/0":     "random()",
 	"pow/2":      "power({1}, {2})",
@@ -92,7 +95,7 @@ var synonyms = map[string]string{
 }
 
 // falseFriends exist in PostgreSQL too, and do something else there.
-var falseFriends = wordSet("decode encode format regexp_replace")
+var falseFriends = wordSet("char decode encode format regexp_replace")
 
 var aggregates = wordSet("avg bit_and bit_or bit_xor count max min std stddev stddev_pop stddev_samp sum var_pop var_samp variance")
 
@@ -185,6 +188,12 @@ func (t *translation) irregularCall(name string, args []sqlparser.Expr) (string,
 		return t.concat(args), true
 	case name == "substr" && (n == 2 || n == 3):
 		return t.substring(args), true
+	case name == "field" && n > 1:
+		places := sqlparser.CaseExpr{Expr: args[0], Else: sqlparser.NewIntVal([]byte("0"))}
+		for i, arg := range args[1:] {
+			places.Whens = append(places.Whens, &sqlparser.When{Cond: arg, Val: sqlparser.NewIntVal(strconv.AppendInt(nil, int64(i+1), 10))})
+		}
+		return t.caseExpr(&places), true
 	case name == "trim" && 1 <= n && n <= 3:
 		return t.trim(args), true
 	case name == "json_extract" && n == 2:

@@ -189,9 +189,7 @@ func (t *translation) references(table *tableDef, name string, columns []string)
 	if t.peek().is("(") {
 		key.tail = quoteList(t.nameList())
 	}
-	if t.accept("match") {
-		key.tail += " MATCH " + quote(t.name())
-	}
+	key.tail += " " + t.clause("match", "simple") + t.clause("match", "full")
 	for t.peek().is("on") {
 		event := t.clause("on", "delete")
 		if event == "" {

@@ -67,12 +67,10 @@ func Run(e *engine.Engine, login engine.Login, file, text string, log *zap.Logge
 
 // start returns a runner whose session the caller must close.
 func start(e *engine.Engine, login engine.Login, file, text string, log *zap.Logger) (*runner, error) {
-	r := &runner{engine: e, login: login, log: log, file: file, text: strings.TrimPrefix(text, "\xef\xbb\xbf")}
-	if strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") || len(text) > 1 && (text[0] == 0 || text[1] == 0) {
-		return nil, r.failAt(0, pgerr.New(pgerr.CharacterNotInRepertoire, "the file is in UTF-16, or is not text").WithHint("Save it as UTF-8."))
-	}
-	if strings.HasPrefix(text, "PGDMP") {
-		return nil, r.failAt(0, pgerr.Unsupported("a dump in custom format").WithHint("Convert it with pg_restore -f, or use pg_dump --format=plain."))
+	r := &runner{engine: e, login: login, log: log, file: file}
+	var err error
+	if r.text, err = decodeFile(text); err != nil {
+		return nil, r.failAt(0, err)
 	}
 	if err := r.connect(login.Database); err != nil {
 		return nil, r.failAt(0, err)
