@@ -1,0 +1,3 @@
+// Package install tests memdb as it reaches those who have no checkout. It is
+// memdb's own, not a supported API.
+package install
