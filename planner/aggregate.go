@@ -23,6 +23,7 @@ func (b *binder) aggregateCall(n *pg.FuncCall, e *expr.Expr, s *scope) *expr.Exp
 			hint("You might be able to move the set-returning function into a LATERAL FROM item."))
 	}
 	l := aggregatingLevel(s, inputs, "aggregate functions", n.Location)
+	l.directArgs = append(l.directArgs, e.Args[:e.Func.DirectArgs]...)
 	for _, known := range l.aggregates {
 		if !e.Volatile() && sameCall(known, call) {
 			return b.ref(known.Slot).At(n.Location)
@@ -125,8 +126,14 @@ func (b *binder) groupingFunc(n *pg.GroupingFunc, s *scope) *expr.Expr {
 	if len(n.Args) > maxGroupingArgs {
 		panic(failAt(n.Location, pgerr.TooManyArguments, "GROUPING must have fewer than 32 arguments"))
 	}
-	g := grouping{args: b.exprs(n.Args, s), slot: b.newColumn("", "grouping", types.Int4, types.NoMod)}
-	l := aggregatingLevel(s, g.args, "grouping operations", n.Location)
+	args := b.exprs(n.Args, s)
+	l := aggregatingLevel(s, args, "grouping operations", n.Location)
+	for _, known := range l.groupings {
+		if slices.EqualFunc(known.args, args, expr.Equal) {
+			return b.ref(known.slot).At(n.Location)
+		}
+	}
+	g := grouping{args: args, slot: b.newColumn("", "grouping", types.Int4, types.NoMod)}
 	l.groupings = append(l.groupings, g)
 	l.aggregateSlots.Add(g.slot)
 	return b.ref(g.slot).At(n.Location)

@@ -26,8 +26,8 @@ type binder struct {
 	literalCount int
 	constantRows bool
 
-	views     map[plan.Node]*schema.Table // by the root of their expansion
-	expanding []schema.OID                // the views now being expanded
+	views     map[plan.Node]expansion // by the root of their expansion
+	expanding []schema.OID            // the views now being expanded
 }
 
 // source is what depends on the text being bound: the statement's own, or SQL from the catalog.

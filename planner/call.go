@@ -6,7 +6,6 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/parser"
@@ -70,6 +69,10 @@ func refuseAggregateSyntax(n *pg.FuncCall) {
 func (b *binder) call(n *pg.FuncCall, s *scope) *expr.Expr {
 	schemaName, name := b.qualifiedName(n.Funcname, n.Location)
 	args, argNames := b.arguments(n, s)
+	if argNames == nil && !n.AggWithinGroup {
+		// JDBC stands a parameter of type void in for each value that a function returns.
+		args = slices.DeleteFunc(args, func(arg *expr.Expr) bool { return arg.Op == expr.Param && arg.Type == types.Void })
+	}
 	if len(args) == 1 && argNames == nil {
 		if e := b.specialCall(n, args[0]); e != nil {
 			return e
@@ -78,6 +81,9 @@ func (b *binder) call(n *pg.FuncCall, s *scope) *expr.Expr {
 	candidates := b.functions(schemaName, name)
 	if len(candidates) == 0 && len(b.procedures(schemaName, name)) > 0 {
 		panic(failAt(n.Location, pgerr.WrongObjectType, "%s is a procedure", fn.Site{Name: name, Args: typesOf(args)}).hint("To call a procedure, use CALL."))
+	}
+	if len(candidates) == 0 && absentFeature(name) != "" {
+		panic(unsupported(n.Location, "%s", absentFeature(name)).detail("The statement calls function %s.", name))
 	}
 	site := fn.Site{Name: strings.Join(names(n.Funcname), "."), Args: typesOf(args), ArgNames: argNames, Variadic: n.FuncVariadic}
 	e := b.apply(candidates, site, args, n.Location)
@@ -200,41 +206,4 @@ func (b *binder) storedExpr(sql schema.SQL, s *scope) (e *expr.Expr) {
 		e = b.expr(n, s)
 	})
 	return e.At(nowhere)
-}
-
-// setCall moves a call of a set-returning function out of its expression.
-func (b *binder) setCall(e *expr.Expr, s *scope) *expr.Expr {
-	l := s.level
-	if s.clause == functionClause {
-		panic(failAt(e.Pos, pgerr.FeatureNotSupported, "set-returning functions must appear at top level of FROM"))
-	} else if !s.clause.sets {
-		panic(failAt(e.Pos, pgerr.FeatureNotSupported, "set-returning functions are not allowed in %s", s.clause.name))
-	}
-	round, reads := 0, expr.Reads(e)
-	for i, calls := range l.sets {
-		for _, call := range calls {
-			if expr.Equal(call.Expr, e) {
-				return b.ref(call.Columns[0]).At(e.Pos)
-			}
-			if reads.Has(call.Columns[0]) {
-				round = i + 1
-			}
-		}
-	}
-	if round == len(l.sets) {
-		l.sets = append(l.sets, nil)
-	}
-	slot := b.newItem(e).Slot
-	l.sets[round] = append(l.sets[round], plan.SetCall{Expr: e, Columns: []expr.Slot{slot}})
-	l.setSlots.Add(slot)
-	return b.ref(slot).At(e.Pos)
-}
-
-// expandSets puts the level's set-returning calls above input, and is done with them.
-func (l *level) expandSets(input plan.Node) plan.Node {
-	for _, calls := range l.sets {
-		input = &plan.Join{Fixed: true, Left: input, Right: &plan.FunctionScan{Calls: calls}}
-	}
-	l.sets = nil
-	return input
 }

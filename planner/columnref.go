@@ -162,6 +162,8 @@ func (b *binder) wholeRow(r *relation) *expr.Expr {
 	switch {
 	case r.scalar:
 		return row.Args[0]
+	case r.rowType != nil:
+		row.Type = r.rowType
 	case r.table != nil && b.env.Catalog.Type(r.table.RowType) != nil:
 		row.Type = b.env.Catalog.Type(r.table.RowType)
 	default:

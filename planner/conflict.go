@@ -9,6 +9,7 @@ import (
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
 )
 
 func (b *binder) onConflict(n *pg.OnConflictClause, t *target, s *scope) *plan.OnConflict {
@@ -54,7 +55,9 @@ func (b *binder) arbiters(n *pg.InferClause, t *target, s *scope) []*plan.Index 
 	}
 	if n.Conname != "" {
 		i := slices.IndexFunc(unique, func(index *plan.Index) bool { return index.Constraint != 0 && index.Name == n.Conname })
-		if i < 0 {
+		if i < 0 && slices.ContainsFunc(t.scan.Table.Checks, func(c schema.Check) bool { return c.Name == n.Conname }) {
+			panic(failAt(nowhere, pgerr.WrongObjectType, "constraint in ON CONFLICT clause has no associated index"))
+		} else if i < 0 {
 			panic(failAt(nowhere, pgerr.UndefinedObject, `constraint "%s" for table "%s" does not exist`, n.Conname, t.scan.Table.Name))
 		}
 		return unique[i : i+1]
@@ -62,6 +65,9 @@ func (b *binder) arbiters(n *pg.InferClause, t *target, s *scope) []*plan.Index 
 	s = s.in(clause{name: "index expressions", noSubqueries: true})
 	keys := mapSlice(n.IndexElems, func(item *pg.Node) *expr.Expr {
 		elem := item.GetIndexElem()
+		if elem.Ordering != pg.SortByDir_SORTBY_DEFAULT || elem.NullsOrdering != pg.SortByNulls_SORTBY_NULLS_DEFAULT {
+			panic(failAt(n.Location, pgerr.InvalidColumnReference, "ASC/DESC and NULLS FIRST/LAST are not allowed in ON CONFLICT clause"))
+		}
 		if elem.Expr != nil {
 			return b.expr(elem.Expr, s)
 		}

@@ -127,13 +127,16 @@ func fieldIndex(t *types.Type, name string) int {
 }
 
 func (b *binder) field(e *expr.Expr, name string) *expr.Expr {
-	if i := fieldIndex(e.Type, name); i >= 0 {
+	wholeRow := e.Op == expr.Column && b.stmt.Slots[e.Slot].Name == "*" && b.stmt.Slots[e.Slot].Source != nil
+	if i := fieldIndex(e.Type, name); i >= 0 && wholeRow {
+		return fieldAt(b.stmt.Slots[e.Slot].Source, i).At(e.Pos)
+	} else if i >= 0 {
 		return fieldAt(b.settle(e), i)
 	}
 	switch computed := b.computedField(e, name); {
 	case computed != nil:
 		return computed
-	case e.Op == expr.Column && b.stmt.Slots[e.Slot].Name == "*":
+	case wholeRow:
 		panic(failAt(e.Pos, pgerr.UndefinedColumn, "column %s.%s does not exist", b.stmt.Slots[e.Slot].Qualifier, name))
 	case e.Type.OID == types.Record.OID:
 		panic(failAt(e.Pos, pgerr.UndefinedColumn, `could not identify column "%s" in record data type`, name))

@@ -80,25 +80,6 @@ func (b *binder) namedRelation(n *pg.RangeVar, s *scope) *relation {
 	return r
 }
 
-// sampledRelation takes each row by chance, which is a fair sample for either method.
-func (b *binder) sampledRelation(n *pg.RangeTableSample, s *scope) *relation {
-	r := b.namedRelation(n.Relation.GetRangeVar(), s)
-	switch method := lastName(n.Method); {
-	case r.rowID == 0:
-		panic(failAt(n.Location, pgerr.FeatureNotSupported, "TABLESAMPLE clause can only be applied to tables and materialized views"))
-	case method != "bernoulli" && method != "system":
-		panic(failAt(n.Location, pgerr.UndefinedObject, "tablesample method %s does not exist", method))
-	case len(n.Args) != 1:
-		panic(failAt(n.Location, pgerr.InvalidTablesampleArgument, "tablesample method %s requires 1 argument, not %d", method, len(n.Args)))
-	case n.Repeatable != nil:
-		panic(unsupported(n.Location, "TABLESAMPLE with REPEATABLE"))
-	}
-	percent := b.coerce(b.expr(n.Args[0], s.in(functionClause)), types.Float8, "TABLESAMPLE")
-	draw := b.operator("*", n.Location, b.builtin("random", n.Location), expr.NewConst(types.Float8, types.NewFloat(100)))
-	r.node = filtered(r.node, b.operator("<", n.Location, draw, percent))
-	return r
-}
-
 func (b *binder) findTable(n *pg.RangeVar) *schema.Table {
 	name := strings.TrimLeft(n.Catalogname+"."+n.Schemaname+"."+n.Relname, ".")
 	if n.Catalogname != "" && n.Catalogname != b.env.Database {
@@ -176,6 +157,13 @@ func (b *binder) bindIndex(index *schema.Index, r *relation) *plan.Index {
 // maxViews bounds the expansions in one statement, which double with each view that reads another twice.
 const maxViews = 10_000
 
+// An expansion is a view's query, bound in place of its name.
+type expansion struct {
+	*schema.Table
+	slots     []expr.Slot // of its columns
+	oneSource bool        // it reads one table or view, by name
+}
+
 func (b *binder) viewRelation(view *schema.Table) (r *relation) {
 	if slices.Contains(b.expanding, view.ID) {
 		panic(failAt(nowhere, pgerr.InvalidObjectDefinition, `infinite recursion detected in rules for relation "%s"`, view.Name))
@@ -184,10 +172,12 @@ func (b *binder) viewRelation(view *schema.Table) (r *relation) {
 		panic(failAt(nowhere, pgerr.StatementTooComplex, "statement reads views more than %d times", maxViews))
 	}
 	b.expanding = append(b.expanding, view.ID)
+	var query *pg.SelectStmt
 	b.stored(func() {
 		n, err := parser.ParseOne(view.Query.Text)
 		check(err, nowhere)
-		r = b.queryRelation(b.query(n.GetSelectStmt(), &scope{}))
+		query = n.GetSelectStmt()
+		r = b.queryRelation(b.query(query, &scope{}))
 	})
 	b.expanding = b.expanding[:len(b.expanding)-1]
 	r.name, r.table, r.columns = view.Name, view, r.columns[:len(view.Columns)]
@@ -197,9 +187,9 @@ func (b *binder) viewRelation(view *schema.Table) (r *relation) {
 		info.Table, info.Attnum = view.ID, int16(i+1)
 	}
 	if b.views == nil {
-		b.views = map[plan.Node]*schema.Table{}
+		b.views = map[plan.Node]expansion{}
 	}
-	b.views[r.node] = view
+	b.views[r.node] = expansion{view, r.slots(), query.WithClause == nil && len(query.FromClause) == 1 && query.FromClause[0].GetRangeVar() != nil}
 	return r
 }
 

@@ -110,7 +110,8 @@ func (g *grouper) keyOf(e *expr.Expr) int {
 // over completes the Aggregate.
 func (g *grouper) over(input plan.Node) plan.Node {
 	l := g.s.level
-	g.node.Input, g.node.Calls = g.expandKeySets(input), l.aggregates
+	keyExprs := mapSlice(g.node.Keys, func(key plan.Item) *expr.Expr { return key.Expr })
+	g.node.Input, g.node.Calls = l.expandSetsIn(keyExprs, input), l.aggregates
 	for _, call := range l.groupings {
 		keys := mapSlice(call.args, func(arg *expr.Expr) int {
 			i := g.keyOf(arg)
@@ -124,29 +125,6 @@ func (g *grouper) over(input plan.Node) plan.Node {
 	return g.node
 }
 
-// expandKeySets puts the set-returning calls that are grouped by below the Aggregate.
-func (g *grouper) expandKeySets(input plan.Node) plan.Node {
-	l := g.s.level
-	needed := expr.Reads(mapSlice(g.node.Keys, func(key plan.Item) *expr.Expr { return key.Expr })...)
-	var below level
-	for i, calls := range slices.Backward(l.sets) {
-		var moved []plan.SetCall
-		l.sets[i] = slices.DeleteFunc(calls, func(call plan.SetCall) bool {
-			if !needed.Has(call.Columns[0]) {
-				return false
-			}
-			moved, needed = append(moved, call), needed.Union(expr.Reads(call.Expr))
-			l.columns = l.columns.Union(expr.SlotsOf(call.Columns...))
-			return true
-		})
-		if moved != nil {
-			below.sets = slices.Insert(below.sets, 0, moved)
-		}
-	}
-	l.sets = slices.DeleteFunc(l.sets, func(calls []plan.SetCall) bool { return len(calls) == 0 })
-	return below.expandSets(input)
-}
-
 // rewrite makes e read the Aggregate's output, and fails if it needs more than that.
 func (g *grouper) rewrite(e *expr.Expr) *expr.Expr {
 	columns := g.s.level.columns
@@ -156,6 +134,9 @@ func (g *grouper) rewrite(e *expr.Expr) *expr.Expr {
 		}
 		if i := g.keyOf(n); i >= 0 {
 			return g.b.ref(g.node.Keys[i].Slot).At(n.Pos)
+		}
+		if n.Op == expr.Column && g.s.level.merged.Has(n.Slot) {
+			return g.rewrite(g.b.stmt.Slots[n.Slot].Source)
 		}
 		if n.Op == expr.Column && columns.Has(n.Slot) && !g.carry(n.Slot) {
 			panic(failAt(n.Pos, pgerr.GroupingError, `column "%s" must appear in the GROUP BY clause or be used in an aggregate function`, g.name(n.Slot)))

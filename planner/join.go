@@ -40,6 +40,9 @@ func (b *binder) join(n *pg.JoinExpr, s *scope) (plan.Node, []*relation) {
 		node.Cond = expr.Conjunction(append(expr.Conjuncts(node.Cond), equal))
 		joined.columns = append(joined.columns, column{name: name, slot: b.mergeColumns(n.Jointype, l, r, merged), position: -1})
 	}
+	for _, item := range merged.Items {
+		s.level.merged.Add(item.Slot)
+	}
 	joined.columns = slices.Concat(joined.columns, leftColumns, rightColumns)
 	joined.extras = &plan.Project{Input: merged}
 	s.level.add(joined).rename(n.Alias)

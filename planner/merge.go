@@ -15,6 +15,8 @@ func (b *binder) merge(n *pg.MergeStmt, outer *scope) *query {
 	switch {
 	case !outer.top:
 		panic(failAt(nowhere, pgerr.FeatureNotSupported, "MERGE not supported in WITH query"))
+	case n.WithClause.GetRecursive():
+		panic(failAt(nowhere, pgerr.SyntaxError, "WITH RECURSIVE is not supported for MERGE statement"))
 	case len(n.ReturningList) > 0:
 		panic(failAt(nowhere, pgerr.SyntaxError, `syntax error at or near "RETURNING"`))
 	case table.Kind != schema.KindTable:

@@ -20,6 +20,7 @@ type target struct {
 	node       *plan.Modify
 	scan       *plan.Scan // nil for a view with INSTEAD OF triggers
 	viewChecks []plan.Check
+	views      []expansion // that the writes go through, from the outermost
 }
 
 var eventWords = map[schema.Event]struct{ command, verb, gerund string }{
@@ -59,12 +60,15 @@ func hasInsteadOf(view *schema.Table, event schema.Event) bool {
 // throughViews descends from n to the table that it shows. Within a view whose
 // conditions are checked, that view is checking.
 func (b *binder) throughViews(t *target, n plan.Node, checking *schema.Table, cascaded bool) *plan.Scan {
-	if view := b.views[n]; view != nil {
-		if hasInsteadOf(view, t.node.Event) {
+	if view, ok := b.views[n]; ok {
+		if t.views = append(t.views, view); !view.oneSource {
+			panic(notUpdatable(t))
+		}
+		if hasInsteadOf(view.Table, t.node.Event) {
 			panic(unsupported(nowhere, "writing through a view to another that has INSTEAD OF triggers"))
 		}
 		if checking = nil; cascaded || view.CheckOption != "" {
-			checking, cascaded = view, cascaded || view.CheckOption == "cascaded"
+			checking, cascaded = view.Table, cascaded || view.CheckOption == "cascaded"
 		}
 	}
 	switch n := n.(type) {
@@ -85,16 +89,22 @@ func (b *binder) throughViews(t *target, n plan.Node, checking *schema.Table, ca
 		}
 		return scan
 	}
+	panic(notUpdatable(t))
+}
+
+func notUpdatable(t *target) failure {
 	words := eventWords[t.node.Event]
-	panic(failAt(nowhere, pgerr.ObjectNotInPrerequisiteState, `cannot %s view "%s"`, words.verb, t.named.table.Name).
+	return failAt(nowhere, pgerr.ObjectNotInPrerequisiteState, `cannot %s view "%s"`, words.verb, t.named.table.Name).
 		detail("Only views that select rows of a single table or view are automatically updatable.").
-		hint("To enable %s the view, provide an INSTEAD OF %s trigger.", words.gerund, words.command))
+		hint("To enable %s the view, provide an INSTEAD OF %s trigger.", words.gerund, words.command)
 }
 
 // position returns where the table that is written has the column that the statement names.
 func (b *binder) position(t *target, name string, pos int32) int {
 	c, ok := t.named.find(name, pos)
-	if !ok {
+	if !ok && b.systemColumn(t.named, name) != nil && t.node.Event == schema.Update {
+		panic(failAt(pos, pgerr.FeatureNotSupported, `cannot assign to system column "%s"`, name))
+	} else if !ok {
 		b.columnOf(t.named.table, name, pos)
 	}
 	i := slices.Index(t.node.Columns, c.slot)
@@ -127,9 +137,9 @@ func (b *binder) defaultOf(t *target, position int) *expr.Expr {
 	c := &t.node.Table.Columns[position]
 	slot := b.ref(t.node.Columns[position])
 	sql := c.Default
-	for _, shown := range t.named.columns {
-		if own := t.named.table.Columns[shown.position].Default; shown.slot == slot.Slot && own.Text != "" {
-			sql = own
+	for _, view := range slices.Backward(t.views) {
+		if i := slices.Index(view.slots, slot.Slot); i >= 0 && view.Columns[i].Default.Text != "" {
+			sql = view.Columns[i].Default
 		}
 	}
 	for d := slot.Type; sql.Text == "" && d.Kind == types.KindDomain; d = d.Base {
@@ -224,6 +234,7 @@ func (b *binder) update(n *pg.UpdateStmt, outer *scope) *query {
 // assignments binds SET.
 func (b *binder) assignments(t *target, list []*pg.Node, s *scope) *plan.Write {
 	w := b.newWrite(t)
+	var whole []int          // the columns that are assigned other than in part
 	var sources []*expr.Expr // of the current (a, b) = …
 	for _, item := range list {
 		set := item.GetResTarget()
@@ -240,8 +251,11 @@ func (b *binder) assignments(t *target, list []*pg.Node, s *scope) *plan.Write {
 		old := w.Values[i]
 		if old == nil {
 			old, w.Assigned = b.ref(t.node.Columns[i]), append(w.Assigned, i)
-		} else if len(set.Indirection) == 0 {
+		} else if len(set.Indirection) == 0 || slices.Contains(whole, i) {
 			panic(failAt(nowhere, pgerr.SyntaxError, `multiple assignments to same column "%s"`, set.Name))
+		}
+		if len(set.Indirection) == 0 {
+			whole = append(whole, i)
 		}
 		if e.Op == expr.Default {
 			refuseDefaultPart(set, e)

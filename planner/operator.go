@@ -130,6 +130,8 @@ func (b *binder) distinct(pos int32, left, right *expr.Expr) *expr.Expr {
 	switch {
 	case isNullConstant(right) && !expr.IsRow(left.Type):
 		return nullTest(b.untyped(left), false)
+	case isNullConstant(left) && !expr.IsRow(right.Type):
+		return nullTest(b.untyped(right), false)
 	case isRowConstructor(left) && isRowConstructor(right):
 		checkRowLengths(left.Args, right.Args, pos)
 		tests := []*expr.Expr{expr.NewBool(false)}

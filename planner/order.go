@@ -69,7 +69,7 @@ func (b *binder) sortKey(by *pg.SortBy, e *expr.Expr) plan.SortKey {
 	desc := by.SortbyDir == pg.SortByDir_SORTBY_DESC
 	if by.SortbyDir == pg.SortByDir_SORTBY_USING {
 		_, op := b.qualifiedName(by.UseOp, by.Location)
-		if desc = op == ">"; !desc && op != "<" {
+		if desc = op == ">" || op == "~>~"; !desc && op != "<" && op != "~<~" {
 			panic(failAt(by.Location, pgerr.WrongObjectType, "operator %s is not a valid ordering operator", op))
 		}
 	}

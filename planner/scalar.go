@@ -40,7 +40,7 @@ func (b *binder) expr(node *pg.Node, s *scope) *expr.Expr {
 	case *pg.Node_MinMaxExpr:
 		return b.minMax(n.MinMaxExpr, s)
 	case *pg.Node_SubLink:
-		return b.subLink(n.SubLink, s)
+		return b.sharedSubLink(n.SubLink, s)
 	case *pg.Node_AArrayExpr:
 		return b.array(n.AArrayExpr, s, nil, types.NoMod)
 	case *pg.Node_RowExpr:

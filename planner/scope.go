@@ -9,6 +9,7 @@ import (
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/sql/types"
 )
 
 // A scope says what names mean at one place in a statement, and what may be written there.
@@ -17,6 +18,7 @@ type scope struct {
 	level     *level // nil in a scope that only holds CTEs
 	relations []*relation
 	ctes      []*cte
+	binding   *cte // the one whose query is now being bound in this scope
 	clause    clause
 	value     *expr.Expr // what VALUE means, in a domain's constraint
 	top       bool       // around the whole statement
@@ -27,6 +29,7 @@ type scope struct {
 type level struct {
 	relations []*relation // all that its FROM has, visible or not
 	columns   expr.Slots  // of those relations
+	merged    expr.Slots  // those of the columns that USING computes
 
 	aggregates []*plan.AggregateCall
 	groupings  []grouping
@@ -35,6 +38,9 @@ type level struct {
 
 	aggregateSlots, windowSlots, setSlots expr.Slots
 	namedWindows                          []*pg.WindowDef
+	keySubqueries                         keySubqueries
+	// directArgs are those of ordered-set aggregates, which must be the same throughout a group.
+	directArgs []*expr.Expr
 }
 
 // A clause is a place for expressions.
@@ -86,6 +92,8 @@ type relation struct {
 	qualifiedOnly bool
 	// scalar says that it is a function of one column, which its own name also means.
 	scalar bool
+	// rowType is set for a function that returns a named composite type.
+	rowType *types.Type
 
 	node plan.Node
 	// extras computes whole-row values below any outer join, which so makes them

@@ -125,6 +125,7 @@ func (b *binder) valueRows(lists []*pg.Node, s *scope, bind func(*pg.Node, *scop
 
 func (b *binder) selectQuery(n *pg.SelectStmt, s *scope) *query {
 	l := s.level
+	l.keySubqueries.query = n
 	from, s := b.from(nil, n.FromClause, s)
 	l.declareWindows(n.WindowClause)
 	q := &query{command: "SELECT", columns: b.targets(&n.TargetList, s.in(selectClause))}
@@ -150,12 +151,17 @@ func (b *binder) selectQuery(n *pg.SelectStmt, s *scope) *query {
 		for _, e := range slices.Concat(above, l.pendingExprs(), []**expr.Expr{&having}) {
 			*e = groups.rewrite(*e)
 		}
+		for _, arg := range l.directArgs {
+			groups.rewrite(arg)
+		}
 		q.node = filtered(q.node, having)
+	}
+	for _, w := range l.windows {
+		q.node = l.expandSetsIn(plan.KeyExprs(slices.Concat(w.Partition, w.Order)), q.node)
 	}
 	for _, w := range l.windows {
 		w.Input, q.node = q.node, w
 	}
-	hasSets := len(l.sets) > 0
 	q.node = b.computeOnce(l.expandSets(q.node), slices.Concat(plan.KeyExprs(order), distinct), above)
 
 	if distinctOn := len(distinct) > 0 && n.DistinctClause[0].Node != nil; distinctOn {
@@ -165,7 +171,7 @@ func (b *binder) selectQuery(n *pg.SelectStmt, s *scope) *query {
 	} else {
 		q.node = sorted(q.node, order)
 	}
-	q.node = b.limit(n, b.lockRows(n, q.node, hasSets, s), order, s)
+	q.node = b.limit(n, b.lockRows(n, q.node, !l.setSlots.Empty(), s), order, s)
 	return q
 }
 
@@ -234,6 +240,9 @@ func (b *binder) limit(n *pg.SelectStmt, input plan.Node, order []plan.SortKey, 
 	}
 	node := &plan.Limit{Input: input, Offset: bind(n.LimitOffset, "OFFSET"), Count: bind(n.LimitCount, "LIMIT")}
 	if n.LimitOption == pg.LimitOption_LIMIT_OPTION_WITH_TIES {
+		if n.LimitCount.GetAConst().GetIsnull() {
+			panic(failAt(nowhere, pgerr.InvalidRowCountInLimitClause, "row count cannot be null in FETCH FIRST ... WITH TIES clause"))
+		}
 		node.Ties = plan.KeyExprs(order)
 	}
 	return node

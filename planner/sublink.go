@@ -14,6 +14,9 @@ import (
 func (b *binder) subLink(n *pg.SubLink, s *scope) *expr.Expr {
 	q := b.innerQuery(n, s)
 	if n.SubLinkType == pg.SubLinkType_EXISTS_SUBLINK {
+		for _, o := range q.columns {
+			b.known(o.expr) // for the type of a parameter
+		}
 		q.columns = nil
 		return b.subquery(expr.SubExists, q, types.Bool, n.Location)
 	}

@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/planner/plan"
@@ -31,7 +33,11 @@ func (b *binder) functionRelation(n *pg.RangeFunction, s *scope) *relation {
 			node.Calls = append(node.Calls, b.tableCall(r, name, call, definitions, s))
 		}
 	}
-	r.scalar = len(node.Calls) == 1 && !node.Calls[0].Expand && !n.Ordinality
+	if only := node.Calls[0]; len(node.Calls) == 1 && !n.Ordinality {
+		if r.scalar = !only.Expand; only.Expand && only.Expr.Type.OID != types.Record.OID {
+			r.rowType = only.Expr.Type.Underlying()
+		}
+	}
 	if n.Ordinality {
 		node.Ordinality = b.newColumn(r.name, "ordinality", types.Int8, types.NoMod)
 		r.addColumn("ordinality", node.Ordinality)
@@ -72,7 +78,7 @@ func (b *binder) tableCall(r *relation, name string, n *pg.Node, definitions []*
 		panic(failAt(e.Pos, pgerr.SyntaxError, `a column definition list is required for functions returning "record"`))
 	case isRecord:
 		e = e.At(e.Pos)
-		e.Type = types.RecordOf(mapSlice(definitions, b.fieldDefinition))
+		e.Type = types.RecordOf(b.fieldDefinitions(definitions))
 	case len(definitions) > 0:
 		panic(failAt(e.Pos, pgerr.SyntaxError, `a column definition list is only allowed for functions returning "record"`))
 	}
@@ -95,7 +101,13 @@ func (b *binder) tableCall(r *relation, name string, n *pg.Node, definitions []*
 	return call
 }
 
-func (b *binder) fieldDefinition(n *pg.Node) types.Field {
-	t, mod := b.resolveType(n.GetColumnDef().TypeName)
-	return types.Field{Name: n.GetColumnDef().Colname, Type: t, Mod: mod}
+func (b *binder) fieldDefinitions(list []*pg.Node) (fields []types.Field) {
+	for _, def := range mapSlice(list, (*pg.Node).GetColumnDef) {
+		if slices.ContainsFunc(fields, func(f types.Field) bool { return f.Name == def.Colname }) {
+			panic(failAt(nowhere, pgerr.DuplicateColumn, `column name "%s" specified more than once`, def.Colname))
+		}
+		t, mod := b.resolveType(def.TypeName)
+		fields = append(fields, types.Field{Name: def.Colname, Type: t, Mod: mod})
+	}
+	return fields
 }

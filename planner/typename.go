@@ -17,11 +17,6 @@ func ResolveType(env *Env, n *pg.TypeName) (t *types.Type, mod int32, err error)
 	return t, mod, err
 }
 
-// absentTypes are PostgreSQL's built-in types that memdb lacks.
-var absentTypes = strings.Fields(`money xml macaddr macaddr8 point line lseg box path polygon circle
-	tsvector tsquery jsonpath pg_lsn pg_snapshot txid_snapshot refcursor int4range int8range numrange tsrange tstzrange daterange
-	int4multirange int8multirange nummultirange tsmultirange tstzmultirange datemultirange`)
-
 func (b *binder) resolveType(n *pg.TypeName) (*types.Type, int32) {
 	t, mod := b.namedType(n)
 	if len(n.Typmods) > 0 {

@@ -47,7 +47,7 @@ func (b *binder) windowCall(n *pg.FuncCall, e *expr.Expr, s *scope) *expr.Expr {
 		panic(failAt(found.Pos, pgerr.WindowingError, "window function calls cannot be nested"))
 	}
 	call, w := b.decorate(n, e, s), b.window(n.Over, s.in(windowClause))
-	if found := findSlot(l.setSlots, slices.Concat(e.Args, plan.KeyExprs(w.Partition), plan.KeyExprs(w.Order))...); found != nil {
+	if found := findSlot(l.setSlots, e); found != nil {
 		panic(failAt(found.Pos, pgerr.FeatureNotSupported, "window function calls cannot contain set-returning function calls"))
 	}
 	if i := slices.IndexFunc(l.windows, func(known *plan.Window) bool { return sameWindow(known, w) }); i >= 0 {
@@ -167,6 +167,9 @@ func (b *binder) frameOffset(bound *plan.FrameBound, n *pg.Node, w *plan.Window,
 	}
 	key := w.Order[0].Expr
 	keyType, offsetType := b.rangeTypes(key)
+	if t := key.Type.Underlying(); offset.Type == types.Unknown && offsetType == types.Int8 {
+		offset = b.argument(offset, t)
+	}
 	if bound.Offset = b.convert(offset, offsetType, types.NoMod, fn.Implicit); bound.Offset == nil {
 		panic(failAt(offset.Pos, pgerr.FeatureNotSupported, "RANGE with offset PRECEDING/FOLLOWING is not supported for column type %s and offset type %s",
 			b.typeName(key.Type), b.typeName(offset.Type)).hint("Cast the offset value to an appropriate type."))

@@ -22,9 +22,10 @@ type cte struct {
 	silent  bool
 
 	// While its recursive term is being bound, references read the last round.
-	round expr.Slot
-	last  *plan.WorkScan
-	trail int // how many of the columns SEARCH and CYCLE added
+	round   expr.Slot
+	last    *plan.WorkScan
+	lastPos int32
+	trail   int // how many of the columns SEARCH and CYCLE added
 
 	plan *plan.CTE
 }
@@ -62,11 +63,14 @@ func (b *binder) bindCTE(c *cte) {
 		panic(failAt(def.Location, pgerr.FeatureNotSupported, "WITH clause containing a data-modifying statement must be at the top level"))
 	}
 	var q *query
+	needing := c.scope.binding
+	c.scope.binding = c
 	if sel.GetOp() == pg.SetOperation_SETOP_UNION && slices.Contains(c.scope.ctes, c) {
 		q = b.recursiveUnion(c, sel)
 	} else {
 		q = b.statement(def.Ctequery, c.scope)
 	}
+	c.scope.binding = needing
 	if (def.SearchClause != nil || def.CycleClause != nil) && c.last == nil {
 		panic(failAt(def.Location, pgerr.SyntaxError, "WITH query is not recursive"))
 	}
@@ -113,25 +117,20 @@ func (b *binder) recursiveUnion(c *cte, n *pg.SelectStmt) *query {
 	c.trail = len(first.columns) - width
 	c.round = b.newColumn("", "round", types.Int8, types.NoMod)
 	next := b.query(n.Rarg, s)
-	round := c.round
 	if c.round = 0; c.last == nil {
 		return b.finishCompound(n, b.combineQueries(n, first, next), s, "UNION/INTERSECT/EXCEPT")
 	}
 	if len(n.SortClause) > 0 || n.LimitCount != nil || n.LimitOffset != nil || len(n.LockingClause) > 0 {
 		panic(failAt(c.def.Location, pgerr.FeatureNotSupported, "ORDER BY, LIMIT and FOR UPDATE in a recursive query are not implemented"))
 	}
-	plan.Walk(next.node, func(n plan.Node, _ plan.Parts) {
-		if agg, ok := n.(*plan.Aggregate); ok && len(agg.Calls) > 0 && plan.Outer(agg).Has(round) {
-			panic(failAt(agg.Calls[0].Call.Pos, pgerr.InvalidRecursion, "aggregate functions are not allowed in a recursive query's recursive term"))
-		}
-	})
+	checkRecursiveTerm(c, next)
 	if trail := c.last.Columns[width:]; len(trail) > 0 {
 		if !expr.SlotsOf(trail...).Within(plan.Output(next.node)) {
 			panic(unsupported(c.def.Location, "SEARCH or CYCLE over a recursive term that groups or combines rows"))
 		}
 		b.addTrail(c, next, b.refs(trail))
 	}
-	node := &plan.Recursive{Branches: b.branches("UNION", first, next), Distinct: !n.All, Round: round}
+	node := &plan.Recursive{Branches: b.branches("UNION", first, next), Distinct: !n.All, Round: c.last.Round}
 	q := &query{node: node, command: "SELECT"}
 	for i, e := range node.Branches[0].Columns {
 		want := c.columns[i].expr
@@ -147,6 +146,39 @@ func (b *binder) recursiveUnion(c *cte, n *pg.SelectStmt) *query {
 		node.Columns, q.columns = append(node.Columns, slot), append(q.columns, output{c.columns[i].name, b.ref(slot)})
 	}
 	return q
+}
+
+// checkRecursiveTerm refuses to read the last round where fewer rows of it could mean more results.
+func checkRecursiveTerm(c *cte, term *query) {
+	refuse := func(within string) {
+		panic(failAt(c.lastPos, pgerr.InvalidRecursion, `recursive reference to query "%s" must not appear within %s`, c.def.Ctename, within))
+	}
+	recurs := func(n plan.Node) (found bool) {
+		plan.Walk(n, func(n plan.Node, _ plan.Parts) { found = found || n == c.last })
+		return found
+	}
+	outputs := mapSlice(term.exprs(), func(e *expr.Expr) plan.Item { return plan.Item{Expr: e} })
+	plan.Walk(&plan.Project{Input: term.node, Items: outputs}, func(n plan.Node, parts plan.Parts) {
+		if slices.ContainsFunc(parts.Subqueries(), func(sub *expr.Sub) bool { return recurs(plan.Of(sub)) }) {
+			refuse("a subquery")
+		}
+		switch n := n.(type) {
+		case *plan.Aggregate:
+			if len(n.Calls) > 0 && recurs(n) {
+				panic(failAt(n.Calls[0].Call.Pos, pgerr.InvalidRecursion, "aggregate functions are not allowed in a recursive query's recursive term"))
+			}
+		case *plan.Join:
+			if n.Kind == plan.Left && recurs(n.Right) || n.Kind == plan.Full && recurs(n) {
+				refuse("an outer join")
+			}
+		case *plan.SetOp:
+			if n.Kind == plan.Except && (recurs(n.Branches[1].Input) || n.All && recurs(n)) {
+				refuse("EXCEPT")
+			} else if n.Kind == plan.Intersect && n.All && recurs(n) {
+				refuse("INTERSECT")
+			}
+		}
+	})
 }
 
 // cteRelation returns nil unless n names a CTE.
@@ -166,6 +198,8 @@ func (b *binder) cteRelation(n *pg.RangeVar, s *scope) *relation {
 	case c.plan != nil:
 		c.plan.Scans++
 		r.node = &plan.CTEScan{CTE: c.plan, Columns: r.slots()}
+	case c.scope.binding != c:
+		panic(failAt(c.def.Location, pgerr.FeatureNotSupported, "mutual recursion between WITH items is not implemented"))
 	case c.round == 0 && c.def.Ctequery.GetSelectStmt().GetOp() == pg.SetOperation_SETOP_UNION:
 		panic(failAt(n.Location, pgerr.InvalidRecursion, `recursive reference to query "%s" must not appear within its non-recursive term`, n.Relname))
 	case c.round == 0:
@@ -174,6 +208,7 @@ func (b *binder) cteRelation(n *pg.RangeVar, s *scope) *relation {
 		panic(failAt(n.Location, pgerr.InvalidRecursion, `recursive reference to query "%s" must not appear more than once`, n.Relname))
 	default:
 		c.last = &plan.WorkScan{Name: n.Relname, Round: c.round, Columns: r.slots()}
+		c.lastPos = n.Location
 		r.node, r.columns = c.last, r.columns[:len(r.columns)-c.trail]
 	}
 	return r

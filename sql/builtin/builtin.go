@@ -20,6 +20,7 @@ func Register(r *fn.Registry) {
 	registerEnums(r)
 	registerUUID(r)
 	mathfn.Register(r)
+	registerMoney(r)
 	registerNetworks(r)
 	textfn.Register(r)
 	aggfn.Register(r)

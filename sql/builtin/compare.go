@@ -13,7 +13,7 @@ func registerComparisons(r *fn.Registry) {
 		{types.Int4, types.Int8, types.Int2}, {types.Text, types.Name}, {types.Numeric}, {types.Float8, types.Float4},
 		{types.Bpchar}, {types.Bool}, {types.Oid}, {types.Char}, {types.Bytea}, {types.UUID}, {types.AnyEnum},
 		{types.Date}, {types.Time}, {types.TimeTZ}, {types.Timestamp}, {types.TimestampTZ}, {types.Interval},
-		{types.JSONB}, {types.Bit}, {types.Varbit}, {types.Inet}, {types.Tid}, {types.Xid8},
+		{types.JSONB}, {types.Bit}, {types.Varbit}, {types.Inet}, {types.Tid}, {types.Xid8}, {types.Money},
 	} {
 		for _, left := range family {
 			for _, right := range family {

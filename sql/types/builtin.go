@@ -30,6 +30,7 @@ var (
 	Float4  = base(700, "float4", "real", CategoryNumeric, 4, ReprFloat32)
 	Float8  = preferred(base(701, "float8", "double precision", CategoryNumeric, 8, ReprFloat64))
 	Numeric = base(1700, "numeric", "numeric", CategoryNumeric, -1, ReprObject)
+	Money   = base(790, "money", "money", CategoryNumeric, 8, ReprInt64) // in cents
 	Text    = preferred(base(25, "text", "text", CategoryString, -1, ReprBytes))
 	Varchar = base(1043, "varchar", "character varying", CategoryString, -1, ReprBytes)
 	Bpchar  = base(1042, "bpchar", "character", CategoryString, -1, ReprBytes)
@@ -95,7 +96,7 @@ var arrayOIDs = map[string]OID{
 	"cidr": 651, "timestamp": 1115, "date": 1182, "time": 1183, "timestamptz": 1185, "interval": 1187,
 	"numeric": 1231, "cstring": 1263, "timetz": 1270, "bit": 1561, "varbit": 1563, "refcursor": 2201,
 	"regprocedure": 2207, "regoper": 2208, "regoperator": 2209, "regclass": 2210, "regtype": 2211, "record": 2287,
-	"uuid": 2951, "json": 199, "jsonb": 3807, "regnamespace": 4090, "regrole": 4097, "xid8": 271,
+	"uuid": 2951, "json": 199, "jsonb": 3807, "regnamespace": 4090, "regrole": 4097, "xid8": 271, "money": 791,
 }
 
 var (
@@ -126,6 +127,7 @@ func init() {
 	define(Float4, floatCodec(Float4, 32))
 	define(Float8, floatCodec(Float8, 64))
 	define(Numeric, numericCodec())
+	define(Money, moneyCodec())
 	Unknown.Category = CategoryUnknown
 	for _, t := range []*Type{Text, PgNodeTree, ACLItem, Refcursor, Unknown, Cstring} {
 		define(t, textCodec())

@@ -16,7 +16,7 @@ func registerFolds(r *fn.Registry) {
 	for _, t := range []*types.Type{
 		types.Int2, types.Int4, types.Int8, types.Float4, types.Float8, types.Numeric, types.Text, types.Bpchar,
 		types.Date, types.Time, types.TimeTZ, types.Timestamp, types.TimestampTZ, types.Interval,
-		types.Oid, types.Tid, types.Xid8, types.Inet, types.AnyArray, types.AnyEnum,
+		types.Oid, types.Tid, types.Xid8, types.Inet, types.Money, types.AnyArray, types.AnyEnum,
 	} {
 		r.Add(fn.Aggregate("min", fn.Args{t}, t, startExtreme(-1)), fn.Aggregate("max", fn.Args{t}, t, startExtreme(1)))
 	}

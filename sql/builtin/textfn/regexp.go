@@ -106,7 +106,7 @@ func (s *search) parameter(i int, name string, least int) int {
 	if s.err == nil && (n < least || name == "endoption" && n > 1) {
 		s.err = pgerr.New(pgerr.InvalidParameterValue, `invalid value for parameter "%s": %d`, name, n)
 	}
-	return n
+	return max(n, least)
 }
 
 func (s *search) startAt(i int) {

@@ -1,0 +1,68 @@
+package planner
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/pgerr"
+)
+
+// setCall moves a call of a set-returning function out of its expression.
+func (b *binder) setCall(e *expr.Expr, s *scope) *expr.Expr {
+	l := s.level
+	if s.clause == functionClause {
+		panic(failAt(e.Pos, pgerr.FeatureNotSupported, "set-returning functions must appear at top level of FROM"))
+	} else if !s.clause.sets {
+		panic(failAt(e.Pos, pgerr.FeatureNotSupported, "set-returning functions are not allowed in %s", s.clause.name))
+	}
+	round, reads := 0, expr.Reads(e)
+	for i, calls := range l.sets {
+		for _, call := range calls {
+			if expr.Equal(call.Expr, e) {
+				return b.ref(call.Columns[0]).At(e.Pos)
+			}
+			if reads.Has(call.Columns[0]) {
+				round = i + 1
+			}
+		}
+	}
+	if round == len(l.sets) {
+		l.sets = append(l.sets, nil)
+	}
+	slot := b.newItem(e).Slot
+	l.sets[round] = append(l.sets[round], plan.SetCall{Expr: e, Columns: []expr.Slot{slot}})
+	l.setSlots.Add(slot)
+	return b.ref(slot).At(e.Pos)
+}
+
+// expandSets puts the level's set-returning calls above input, and is done with them.
+func (l *level) expandSets(input plan.Node) plan.Node {
+	for _, calls := range l.sets {
+		input = &plan.Join{Fixed: true, Left: input, Right: &plan.FunctionScan{Calls: calls}}
+	}
+	l.sets = nil
+	return input
+}
+
+// expandSetsIn is expandSets for only the calls that keys, of a group or a window, depend on.
+func (l *level) expandSetsIn(keys []*expr.Expr, input plan.Node) plan.Node {
+	needed := expr.Reads(keys...)
+	var below level
+	for i, calls := range slices.Backward(l.sets) {
+		var moved []plan.SetCall
+		l.sets[i] = slices.DeleteFunc(calls, func(call plan.SetCall) bool {
+			if !needed.Has(call.Columns[0]) {
+				return false
+			}
+			moved, needed = append(moved, call), needed.Union(expr.Reads(call.Expr))
+			l.columns = l.columns.Union(expr.SlotsOf(call.Columns...))
+			return true
+		})
+		if moved != nil {
+			below.sets = slices.Insert(below.sets, 0, moved)
+		}
+	}
+	l.sets = slices.DeleteFunc(l.sets, func(calls []plan.SetCall) bool { return len(calls) == 0 })
+	return below.expandSets(input)
+}
