@@ -19,6 +19,7 @@ var absentFunctions = map[string]string{
 	"a snapshot as a value":        `txid_current_snapshot pg_current_snapshot pg_export_snapshot`,
 	"access to the log":            `pg_current_wal_lsn pg_current_wal_insert_lsn pg_current_wal_flush_lsn pg_wal_lsn_diff pg_switch_wal`,
 	"access to the server's files": `pg_read_file pg_read_binary_file pg_ls_dir pg_stat_file`,
+	"COLLATION FOR":                `pg_collation_for`,
 	"conversion to ASCII":          `to_ascii`,
 }
 

@@ -23,6 +23,8 @@ type binder struct {
 
 	untypedParams []*expr.Expr // uses that told nothing of the type
 
+	subqueryNames map[*pg.SubLink]string // of the one column of each that has been bound
+
 	literalCount int
 	constantRows bool
 

@@ -71,7 +71,7 @@ func DefineExpr(env *Env, n *pg.Node, site ExprSite) (d Defined, err error) {
 	b := newBinder(env, Input{})
 	b.defining = newDefinition(env.Catalog)
 	err = attempt(func() {
-		d.Name, _ = outputName(n)
+		d.Name, _ = b.outputName(n)
 		e := b.siteExpr(n, site)
 		if usage := usages[site.Usage]; usage.mutable != "" && e.Volatility() != fn.Immutable {
 			panic(failAt(nowhere, pgerr.InvalidObjectDefinition, "%s", usage.mutable))

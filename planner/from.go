@@ -43,6 +43,9 @@ func (b *binder) fromItem(item *pg.Node, s *scope) (plan.Node, []*relation) {
 	case *pg.Node_RangeFunction:
 		r = b.functionRelation(n.RangeFunction, s)
 	case *pg.Node_RangeSubselect:
+		if n.RangeSubselect.Alias == nil && !b.fromStore {
+			panic(failAt(nowhere, pgerr.SyntaxError, "subquery in FROM must have an alias").hint("For example, FROM (SELECT ...) [AS] foo."))
+		}
 		inner := s.in(clause{})
 		if !n.RangeSubselect.Lateral {
 			inner = inner.seeing()

@@ -53,6 +53,8 @@ func (b *binder) expr(node *pg.Node, s *scope) *expr.Expr {
 		return b.valueFunction(n.SqlvalueFunction)
 	case *pg.Node_GroupingFunc:
 		return b.groupingFunc(n.GroupingFunc, s)
+	case *pg.Node_JsonParseExpr: // json(x), which is a cast in PostgreSQL 15
+		return b.cast(b.expr(n.JsonParseExpr.Expr.RawExpr, s), types.JSON, types.NoMod, n.JsonParseExpr.Location)
 	case *pg.Node_SetToDefault:
 		panic(failAt(n.SetToDefault.Location, pgerr.SyntaxError, "DEFAULT is not allowed in this context"))
 	case *pg.Node_CurrentOfExpr:

@@ -26,6 +26,10 @@ func (b *binder) subLink(n *pg.SubLink, s *scope) *expr.Expr {
 	if len(q.columns) != 1 {
 		panic(failAt(n.Location, pgerr.SyntaxError, "subquery must return only one column"))
 	}
+	if b.subqueryNames == nil {
+		b.subqueryNames = map[*pg.SubLink]string{}
+	}
+	b.subqueryNames[n] = q.columns[0].name
 	value := b.known(q.columns[0].expr)
 	kind, t := expr.SubScalar, value.Type
 	if n.SubLinkType == pg.SubLinkType_ARRAY_SUBLINK {

@@ -23,7 +23,7 @@ func (b *binder) functionRelation(n *pg.RangeFunction, s *scope) *relation {
 			definitions = n.Coldeflist
 		}
 		for _, call := range splitUnnest(parts[0]) {
-			name, _ := outputName(call)
+			name, _ := b.outputName(call)
 			if r.name == "" {
 				r.name = name
 			}

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -27,13 +28,16 @@ func (b *binder) targets(list *[]*pg.Node, s *scope) (outputs []output) {
 			}
 			continue
 		}
-		name := target.Name
+		// Binding may respell a column's name, but a subquery has none before it.
+		before, _ := b.outputName(target.Val)
+		e := b.expr(target.Val, s)
+		name := cmp.Or(target.Name, before)
 		if name == "" {
-			name, _ = outputName(target.Val)
+			name, _ = b.outputName(target.Val)
 		}
-		outputs = append(outputs, output{name, b.expr(target.Val, s)})
+		outputs = append(outputs, output{name, e})
 		if b.defining != nil {
-			written = append(written, namedTarget(name, target.Val))
+			written = append(written, b.namedTarget(name, target.Val))
 		}
 	}
 	if len(outputs) > maxTargets {
@@ -96,7 +100,7 @@ func (b *binder) expandStar(n *pg.Node, s *scope) (outputs []output, ok bool) {
 
 // outputName chooses a name for a column that has no alias. A firm name
 // survives a cast or a CASE around it.
-func outputName(node *pg.Node) (name string, firm bool) {
+func (b *binder) outputName(node *pg.Node) (name string, firm bool) {
 	switch n := node.GetNode().(type) {
 	case *pg.Node_ColumnRef:
 		return lastName(n.ColumnRef.Fields), true
@@ -106,21 +110,23 @@ func outputName(node *pg.Node) (name string, firm bool) {
 		if name := lastName(n.AIndirection.Indirection); name != "" {
 			return name, true
 		}
-		return outputName(n.AIndirection.Arg)
+		return b.outputName(n.AIndirection.Arg)
 	case *pg.Node_CollateClause:
-		return outputName(n.CollateClause.Arg)
+		return b.outputName(n.CollateClause.Arg)
 	case *pg.Node_TypeCast:
-		return firmNameOr(n.TypeCast.Arg, lastName(n.TypeCast.TypeName.Names))
+		return b.firmNameOr(n.TypeCast.Arg, lastName(n.TypeCast.TypeName.Names))
 	case *pg.Node_CaseExpr:
-		return firmNameOr(n.CaseExpr.Defresult, "case")
+		return b.firmNameOr(n.CaseExpr.Defresult, "case")
 	case *pg.Node_SubLink:
-		return subLinkName(n.SubLink)
+		return b.subLinkName(n.SubLink)
 	case *pg.Node_SqlvalueFunction:
 		return strings.ToLower(valueFunctions[n.SqlvalueFunction.Op].keyword), true
 	case *pg.Node_MinMaxExpr:
 		return strings.ToLower(strings.TrimPrefix(n.MinMaxExpr.Op.String(), "IS_")), true
 	case *pg.Node_AArrayExpr:
 		return "array", true
+	case *pg.Node_JsonParseExpr:
+		return "json", true
 	case *pg.Node_RowExpr:
 		return "row", true
 	case *pg.Node_CoalesceExpr:
@@ -135,8 +141,8 @@ func outputName(node *pg.Node) (name string, firm bool) {
 	return unnamedColumn, false
 }
 
-func firmNameOr(n *pg.Node, fallback string) (string, bool) {
-	if name, firm := outputName(n); firm {
+func (b *binder) firmNameOr(n *pg.Node, fallback string) (string, bool) {
+	if name, firm := b.outputName(n); firm {
 		return name, true
 	}
 	return fallback, false
@@ -151,27 +157,14 @@ func lastName(nodes []*pg.Node) (last string) {
 	return last
 }
 
-func subLinkName(n *pg.SubLink) (string, bool) {
+func (b *binder) subLinkName(n *pg.SubLink) (string, bool) {
 	switch n.SubLinkType {
 	case pg.SubLinkType_EXISTS_SUBLINK:
 		return "exists", true
 	case pg.SubLinkType_ARRAY_SUBLINK:
 		return "array", true
 	case pg.SubLinkType_EXPR_SUBLINK:
-		q := n.Subselect.GetSelectStmt()
-		for q.Larg != nil {
-			q = q.Larg
-		}
-		if len(q.TargetList) == 0 {
-			return "column1", true
-		}
-		name := q.TargetList[0].GetResTarget().Name
-		if name == "" {
-			name, _ = outputName(q.TargetList[0].GetResTarget().Val)
-		}
-		if name != "" {
-			return name, true
-		}
+		return b.subqueryNames[n], true
 	}
 	return unnamedColumn, false
 }

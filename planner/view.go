@@ -141,15 +141,15 @@ func (b *binder) spellOut(star *pg.Node, s *scope) (targets []*pg.Node) {
 	}
 	for _, r := range b.starRelations(ref, s) {
 		for _, c := range r.columns {
-			targets = append(targets, namedTarget(c.name, pg.MakeColumnRefNode(b.respell(c, r, s), nowhere)))
+			targets = append(targets, b.namedTarget(c.name, pg.MakeColumnRefNode(b.respell(c, r, s), nowhere)))
 		}
 	}
 	return targets
 }
 
 // namedTarget makes a target that has the given name, with an alias if need be.
-func namedTarget(name string, value *pg.Node) *pg.Node {
-	if own, _ := outputName(value); own == name {
+func (b *binder) namedTarget(name string, value *pg.Node) *pg.Node {
+	if own, _ := b.outputName(value); own == name {
 		name = ""
 	}
 	return pg.MakeResTargetNodeWithNameAndVal(name, value, nowhere)
