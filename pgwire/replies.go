@@ -26,7 +26,7 @@ func (c *conn) describeRows(columns []engine.Column, asBinary bool) error {
 // expectRows starts a result of the extended protocol, whose formats Bind has chosen.
 func (c *conn) expectRows(columns []engine.Column, _ bool) error {
 	if len(c.binary) > 0 && len(c.binary) != len(columns) {
-		return pgerr.New(pgerr.FeatureNotSupported, "cached plan must not change result type")
+		return pgerr.StaleResultType()
 	}
 	c.columns = columns
 	return nil
@@ -95,7 +95,7 @@ func (c *conn) errorFields(err *pgerr.Error) *pgproto3.ErrorResponse {
 		Severity: severity, SeverityUnlocalized: severity, Code: field(string(err.Code)), Message: field(err.Message),
 		Detail: field(err.Detail), Hint: field(err.Hint), Where: field(err.Where), Position: int32(err.Position),
 		SchemaName: field(err.Schema), TableName: field(err.Table), ColumnName: field(err.Column),
-		DataTypeName: field(err.DataType), ConstraintName: field(err.Constraint),
+		DataTypeName: field(err.DataType), ConstraintName: field(err.Constraint), Routine: err.Routine,
 	}
 }
 

@@ -56,6 +56,7 @@ func sessionFunctions() []fn.Func {
 		fact("pg_trigger_depth", types.Int4, func(s *Session) types.Value { return types.NewInt(int64(s.routines.Depth())) }),
 		fact("pg_client_encoding", types.Name, func(s *Session) types.Value { return types.NewText(s.Charset().Name) }),
 		fact("txid_current", types.Int8, func(s *Session) types.Value { return types.NewInt(int64(s.tx.ID())) }).AsVolatile(),
+		fact("pg_current_xact_id", types.Xid8, func(s *Session) types.Value { return types.NewInt(int64(s.tx.ID())) }).AsVolatile(),
 		method("pg_notify", fn.Args{types.Text, types.Text}, types.Void, func(s *Session, args []types.Value) (types.Value, error) {
 			return void, s.notify(args[0].Text(), args[1].Text())
 		}).CalledOnNull(),

@@ -148,7 +148,9 @@ func (s *Session) Prepared(name string) (*Prepared, error) {
 	if name == "" {
 		return nil, pgerr.New(pgerr.InvalidSQLStatementName, "unnamed prepared statement does not exist")
 	}
-	return nil, pgerr.New(pgerr.InvalidSQLStatementName, `prepared statement "%s" does not exist`, name)
+	err := pgerr.New(pgerr.InvalidSQLStatementName, `prepared statement "%s" does not exist`, name)
+	err.Routine = "FetchPreparedStatement"
+	return nil, err
 }
 
 // Deallocate forgets a prepared statement, if there is one by that name.
@@ -186,7 +188,7 @@ func (p *Prepared) follow(current *cachedPlan) error {
 	if !slices.EqualFunc(p.Columns, current.Columns, func(a, b Column) bool {
 		return a.Name == b.Name && a.Type.OID == b.Type.OID && a.Mod == b.Mod
 	}) {
-		return pgerr.New(pgerr.FeatureNotSupported, "cached plan must not change result type")
+		return pgerr.StaleResultType()
 	}
 	p.Columns = current.Columns
 	return nil

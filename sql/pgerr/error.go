@@ -25,6 +25,15 @@ type Error struct {
 	Position int
 
 	Schema, Table, Column, DataType, Constraint string
+
+	// Routine names the function of PostgreSQL that raises the error. It is set
+	// where drivers go by that name, to prepare a statement again and retry.
+	Routine string
+}
+
+// StaleResultType reports that a prepared statement's columns are no longer those that the client was told.
+func StaleResultType() *Error {
+	return &Error{Code: FeatureNotSupported, Message: "cached plan must not change result type", Routine: "RevalidateCachedQuery"}
 }
 
 // New returns an error with a formatted message.

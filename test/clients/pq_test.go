@@ -25,7 +25,7 @@ func TestPqCopiesRowsIn(t *testing.T) {
 	db := open(t, "postgres", databaseWith(t, `CREATE TABLE "Log" (id int PRIMARY KEY, line text, raw bytea, tags text[], note text)`))
 	const line = "tab\t, newline\n, \\N and \\."
 	tx := try(db.Begin()).must(t)
-	copyIn := try(tx.Prepare(pq.CopyIn("Log", "id", "line", "raw", "tags", "note"))).must(t)
+	copyIn := try(tx.Prepare(pq.CopyIn("Log", "id", "line", "raw", "tags", "note"))).must(t) //nolint:staticcheck // deprecated, but what applications call
 	for id := range 1000 {
 		try(copyIn.Exec(id, line, []byte{0, 1}, pq.Array([]string{"a b", `"`}), nil)).must(t)
 	}
