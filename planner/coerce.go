@@ -217,7 +217,7 @@ func (b *binder) typeCast(n *pg.TypeCast, s *scope) *expr.Expr {
 	t, mod := b.resolveType(n.TypeName)
 	var e *expr.Expr
 	// Stored SQL spells out the casts of elements, so there a cast of the array means just that.
-	if array := n.Arg.GetAArrayExpr(); array != nil && t.Underlying().Kind == types.KindArray && !(b.storedScalar && len(array.Elements) > 0) {
+	if array := n.Arg.GetAArrayExpr(); array != nil && t.Underlying().Kind == types.KindArray && (!b.storedScalar || len(array.Elements) == 0) {
 		e = b.array(array, s, t.Underlying(), mod)
 	} else {
 		e = b.expr(n.Arg, s)

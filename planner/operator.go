@@ -61,7 +61,7 @@ func (b *binder) operator(name string, pos int32, args ...*expr.Expr) *expr.Expr
 	for i, arg := range args {
 		e.Args[i] = b.argument(arg, match.Args[i])
 	}
-	if e.Func.Comparison != fn.NotComparison && !(ordered(e.Args[0].Type) && ordered(e.Args[1].Type)) {
+	if e.Func.Comparison != fn.NotComparison && (!ordered(e.Args[0].Type) || !ordered(e.Args[1].Type)) {
 		// Nothing may hash or index by a comparison that can only fail.
 		plain := *e.Func
 		plain.Comparison, e.Func = fn.NotComparison, &plain

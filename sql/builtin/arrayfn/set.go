@@ -41,7 +41,8 @@ func unnestRows(fields []types.Field, elements []types.Value, emit fn.Emit) erro
 			if err := checkFields(v.Row().Fields, fields); err != nil {
 				return err
 			}
-			row = append(buffer[:0], v.Row().Values...)
+			buffer = append(buffer[:0], v.Row().Values...)
+			row = buffer
 		}
 		if err := emit(row); err != nil {
 			return err
