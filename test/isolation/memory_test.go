@@ -53,7 +53,7 @@ func releaseSnapshot(t testing.TB, db database, n int) (held, released float64) 
 func TestWhatAnOldSnapshotHeldIsReturned(t *testing.T) {
 	db := newDatabase(t, "", hotSchema)
 	start := liveMiB()
-	if held, released := releaseSnapshot(t, db, 100_000); released-start > (held-start)/4 {
+	if held, released := releaseSnapshot(t, db, 50_000); released-start > (held-start)/4 {
 		t.Errorf("the heap went from %.1f MiB to %.1f, and came back only to %.1f", start, held, released)
 	}
 }

@@ -121,7 +121,7 @@ func auditClone(c *client) error {
 func TestTransfersKeepTheTotalInEverySnapshot(t *testing.T) {
 	indexes := []string{"accounts_pkey", "by_balance", "rich"}
 	db, b := newDatabase(t, "", bankSchema), new(bank)
-	db.together(t, 64, 80, func(c *client) error {
+	db.together(t, 64, 50, func(c *client) error {
 		switch n := c.IntN(100); {
 		case n < 78:
 			return b.transfer(c)

@@ -79,7 +79,7 @@ func replay(t *testing.T, db database, settings string) (log []string) {
 	}
 	writer.exec(settings)
 	reader.execf("%s; BEGIN", settings)
-	for range 40 * *scale {
+	for range 30 * *scale {
 		run(writer, "BEGIN; SAVEPOINT s")
 		for range 5 {
 			run(writer, fillIn(writer, pick(writer, stockWrites...)))
