@@ -90,8 +90,8 @@ func indexActivityRow(s *scan, ix *schema.Index) {
 	if stats, ok := s.indexStats(ix); ok {
 		s.add(row{
 			"relid": integer(ix.Table), "indexrelid": integer(ix.ID), "schemaname": s.namespaceName(ix), "relname": text(s.Catalog.Table(ix.Table).Name),
-			"indexrelname": text(ix.Name), "idx_scan": integer(stats.Gets + stats.Scans), "idx_tup_read": integer(stats.Scanned),
-		})
+			"indexrelname": text(ix.Name),
+		}, row{"idx_scan": integer(stats.Gets + stats.Scans), "idx_tup_read": integer(stats.Scanned)})
 	}
 }
 

@@ -143,6 +143,28 @@ func infoColumnPrivileges(s *scan, t *schema.Table) {
 	}
 }
 
+// grantsToAll adds the owner's privilege on something, and everyone's.
+func (s *scan) grantsToAll(letter string, on row) {
+	s.grants(letter, on)
+	s.add(on.with(row{"grantee": text("PUBLIC"), "is_grantable": yesOrNo(false)}))
+}
+
+func infoRoutinePrivileges(s *scan, f *schema.Function) {
+	s.grantsToAll("X", s.specific(f).with(s.named("routine", f)))
+}
+
+func infoUsagePrivileges(s *scan, d *schema.Domain) {
+	s.grantsToAll("U", s.named("object", d).with(row{"object_type": text("DOMAIN")}))
+}
+
+func infoViewRoutines(s *scan, view *schema.Table) {
+	for _, use := range view.Query.Uses {
+		if f := s.Catalog.Function(use.Object); f != nil && view.Kind == schema.KindView {
+			s.add(s.named("table", view).with(s.specific(f)))
+		}
+	}
+}
+
 func infoSequence(s *scan, q *schema.Sequence) {
 	if !s.Catalog.IsIdentity(q) {
 		s.add(s.named("sequence", q).with(row{

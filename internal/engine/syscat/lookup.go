@@ -167,7 +167,8 @@ func registerRelationFacts(registry *fn.Registry) {
 			if t := r.Catalog.Table(oid(args[0])); t != nil {
 				return fact(r, t)
 			}
-			return types.Null
+			// An index or a sequence has the facts of a relation that stores nothing and cannot be written.
+			return when(r.Catalog.Object(oid(args[0])) != nil, fact(r, &schema.Table{}))
 		}))
 	}
 	const allEvents = 28 // the bits of UPDATE, INSERT and DELETE
