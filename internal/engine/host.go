@@ -47,19 +47,32 @@ func (h host) within(query *pg.Node) (*statement, []types.Value, error) {
 }
 
 func (h host) Describe(query *pg.Node) ([]Column, error) {
-	if execute := query.GetExecuteStmt(); execute != nil {
-		p, err := h.Prepared(execute.Name)
-		if err != nil {
-			return nil, err
-		}
-		return p.Columns, nil
-	}
-	st, _, err := h.within(query)
+	st, params, err := h.unevaluated(query)
 	if err != nil {
 		return nil, err
 	}
-	columns, _, err := h.describe(st)
-	return columns, err
+	x, err := h.open(st, params, ownSnapshot)
+	if err != nil {
+		return nil, err
+	}
+	defer h.close(x)
+	return x.plan.Columns, nil
+}
+
+// unevaluated is within, except that the arguments of EXECUTE are left NULL, since they may have effects.
+func (h host) unevaluated(query *pg.Node) (*statement, []types.Value, error) {
+	execute := query.GetExecuteStmt()
+	if execute == nil {
+		return h.within(query)
+	}
+	p, err := h.Prepared(execute.Name)
+	if err != nil {
+		return nil, nil, err
+	}
+	if p.stmt == nil || p.stmt.node.GetSelectStmt() == nil {
+		return nil, nil, pgerr.New(pgerr.WrongObjectType, "prepared statement is not a SELECT")
+	}
+	return p.stmt, make([]types.Value, len(p.Params())), nil
 }
 
 func (h host) Query(query *pg.Node, latest bool, emit func(row []types.Value) error) error {

@@ -100,7 +100,11 @@ func (e *editor) appendColumn(c schema.Column) error {
 	case len(e.t.Columns) == maxColumns:
 		return pgerr.New(pgerr.TooManyColumns, "tables can have at most %d columns", maxColumns)
 	}
-	if err := e.checkStorable(c.Name, e.catalog().Type(c.Type.OID)); err != nil {
+	t := e.catalog().Type(c.Type.OID)
+	if t == nil {
+		return pgerr.New(pgerr.UndefinedObject, `the type of column "%s" was concurrently dropped`, c.Name)
+	}
+	if err := e.checkStorable(c.Name, t); err != nil {
 		return err
 	}
 	e.t.Columns = append(e.t.Columns, c)

@@ -35,7 +35,8 @@ type Host interface {
 	InTransactionBlock() bool
 
 	// Describe returns the columns of a SELECT or EXECUTE that is part of the
-	// running statement, and so may use its parameters and variables.
+	// running statement, and so may use its parameters and variables. It locks
+	// what the query reads, so that the columns stay as they are.
 	Describe(query *pg.Node) ([]plan.Column, error)
 
 	// Query runs such a query as a command of its own, which sees what the

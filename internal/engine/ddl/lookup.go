@@ -166,8 +166,15 @@ func isSystemColumn(name string) bool {
 	return false
 }
 
-func (r *runner) resolveType(name *pg.TypeName) (*types.Type, int32, error) {
-	return planner.ResolveType(r.host.PlannerEnv(), name)
+// resolveType finds a type, and keeps it from being dropped.
+func (r *runner) resolveType(name *pg.TypeName) (t *types.Type, mod int32, err error) {
+	err = r.bindLocked(func(env *planner.Env) (uses schema.SQL, err error) {
+		if t, mod, err = planner.ResolveType(env, name); err == nil {
+			uses.Uses = []schema.Dependency{{Object: t.OID, Column: -1}}
+		}
+		return uses, err
+	})
+	return t, mod, err
 }
 
 func (r *runner) formatType(id schema.OID, mod int32) string {
@@ -187,15 +194,15 @@ func (r *runner) userType(q qualified, mode txn.Mode) (schema.Object, error) {
 		if t == nil {
 			return nil, pgerr.New(pgerr.UndefinedObject, `type "%s" does not exist`, q)
 		}
-		name := r.formatType(t.OID, types.NoMod)
-		o := c.Holder(t.OID)
+		// Nothing is locked yet, so only this version of the catalog is sure to have the type.
+		name, o := c.FormatType(r.path(), t, types.NoMod), c.Holder(t.OID)
 		switch {
 		case t.OID < schema.FirstUserOID:
 			return nil, pgerr.New(pgerr.DependentObjectsStillExist, "cannot change type %s because it is required by the database system", name)
 		case t.Kind == types.KindArray:
 			return nil, pgerr.New(pgerr.WrongObjectType, "cannot alter array type %s", name)
 		case kindOf(o) != pg.ObjectType_OBJECT_TYPE:
-			what := r.describeObject(o)
+			what := c.Describe(r.path(), schema.Part{Object: o.Header().ID})
 			return nil, pgerr.New(pgerr.DependentObjectsStillExist, "cannot change type %s because %s requires it", name, what)
 		}
 		return o, nil
