@@ -64,6 +64,12 @@ func Open(dir vfs.Dir, replay *Replay) (*Log, error) {
 		l.segment, err = createSegment(dir, replay.last)
 		return l, err
 	}
+	// A kill may have left the latest seal unsynced, and without it the records after it are damage.
+	if replay.last > replay.first {
+		if err := syncFile(dir, segmentFile.name(replay.last-1)); err != nil {
+			return nil, err
+		}
+	}
 	file, err := dir.Open(segmentFile.name(replay.last), true)
 	if err != nil {
 		return nil, err
@@ -78,6 +84,14 @@ func Open(dir vfs.Dir, replay *Replay) (*Log, error) {
 		return nil, err
 	}
 	return l, nil
+}
+
+func syncFile(dir vfs.Dir, name string) error {
+	file, err := dir.Open(name, true)
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Sync(), file.Close())
 }
 
 func createSegment(dir vfs.Dir, number uint64) (segment, error) {

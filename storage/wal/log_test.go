@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
@@ -184,4 +185,25 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("read %q, and after one more record %q", before, after)
 		}
 	})
+}
+
+func TestASealThatAKillLeftUnsyncedIsSyncedBeforeTheLogGoesOn(t *testing.T) {
+	dir := vfs.NewMemory()
+	l := open(dir)
+	commit(l, "one")
+	var killed *vfs.Memory
+	dir.Before = func(operation, name string) error {
+		if operation == "sync" && name == segmentFile.name(1) {
+			killed = dir.Kill()
+		}
+		return nil
+	}
+	must(l.StartCheckpoint(cutAtOnce)).Abandon()
+	commit(open(killed), "two")
+	for seed := range uint64(20) {
+		var got payloads
+		if _, err := Read(killed.Crash(rand.New(rand.NewPCG(seed, 0))), &got); err != nil || !slices.Equal(got, payloads{"one", "two"}) {
+			t.Fatalf("got %q, %v", got, err)
+		}
+	}
 }

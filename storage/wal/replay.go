@@ -57,7 +57,7 @@ func Read(dir vfs.Dir, to Replayer) (*Replay, error) {
 	}
 	for ; ; replay.last++ {
 		if name := segmentFile.name(replay.last); !slices.Contains(names, name) {
-			return nil, &DamageError{Path: dir.Path(name), Cause: errors.New("the file is missing")}
+			return nil, &DamageError{Path: dir.Path(name), Cause: errors.New("the file is missing, and no checkpoint replaces it")}
 		}
 		sealed, err := replay.readSegment(dir, to)
 		if err != nil {
