@@ -13,9 +13,13 @@ type draft struct {
 	changes []change
 	undo    []func() // each frees a heap, a tree or a counter that was made for the changes
 
+	settings []settingsEdit
+
 	// view is base with the changes, where base was the committed catalog when last asked.
 	base, view *schema.Catalog
 }
+
+func (d *draft) empty() bool { return len(d.changes) == 0 && len(d.settings) == 0 }
 
 // A change replaces one object. before or after is nil if it is created or removed.
 type change struct {

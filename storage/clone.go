@@ -9,6 +9,7 @@ import (
 type frozen struct {
 	id                   schema.OID
 	name                 string
+	settings             Settings
 	snap                 Snapshot
 	catalog              *schema.Catalog
 	lastOID, lastStorage uint64
@@ -25,7 +26,7 @@ type frozenCounter struct {
 // freeze needs a snapshot that goes with the present catalog, so no commit may change that meanwhile.
 func (db *Database) freeze(snap Snapshot) *frozen {
 	f := &frozen{
-		id: db.id, name: db.Name(), snap: snap, catalog: db.Catalog(),
+		id: db.id, name: db.Name(), settings: db.Settings(), snap: snap, catalog: db.Catalog(),
 		lastOID: uint64(db.lastOID.Load()), lastStorage: db.lastStorage.Load(),
 	}
 	var temporary []schema.OID

@@ -15,6 +15,8 @@ type Database struct {
 	id    schema.OID
 	name  atomic.Pointer[string]
 
+	settings atomic.Pointer[Settings] // replaced under Store.admin
+
 	catalog atomic.Pointer[schema.Catalog]
 	// altering is held by a commit that changes the catalog, from the merge until
 	// its rows are visible.

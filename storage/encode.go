@@ -2,6 +2,8 @@ package storage
 
 import (
 	"encoding/binary"
+	"maps"
+	"slices"
 
 	"github.com/memdb/memdb/index"
 	"github.com/memdb/memdb/sql/schema"
@@ -13,16 +15,17 @@ import (
 type op byte
 
 const (
-	opName    op = iota + 1 // database, name: creates or renames it
-	opDrop                  // database
-	opUse                   // database: the one that the following ops are about
-	opLast                  // the last OID and the last StorageID handed out
-	opPut                   // the bytes of schema.Marshal
-	opRemove                // OID
-	opRow                   // heap, RowID, the row's bytes: none if it was deleted
-	opPage                  // heap, page number, bytes that hold the bytes of each slot
-	opCounter               // sequence, epoch, last value, whether that was handed out
-	opShape                 // tree, the bytes of index.Restorer.AppendShape
+	opName     op = iota + 1 // database, name: creates or renames it
+	opDrop                   // database
+	opUse                    // database: the one that the following ops are about
+	opLast                   // the last OID and the last StorageID handed out
+	opPut                    // the bytes of schema.Marshal
+	opRemove                 // OID
+	opRow                    // heap, RowID, the row's bytes: none if it was deleted
+	opPage                   // heap, page number, bytes that hold the bytes of each slot
+	opCounter                // sequence, epoch, last value, whether that was handed out
+	opShape                  // tree, the bytes of index.Restorer.AppendShape
+	opSettings               // how many, and the name and value of each: replaces them all
 )
 
 // payloadSize is the size past which an encoder hands on what it has.
@@ -68,6 +71,14 @@ func (e *encoder) nameDatabase(id schema.OID, name string) {
 }
 
 func (e *encoder) dropDatabase(id schema.OID) { e.op(opDrop, uint64(id)) }
+
+func (e *encoder) settings(settings Settings) {
+	e.op(opSettings, uint64(len(settings)))
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
+		e.bytes([]byte(name))
+		e.bytes([]byte(settings[name]))
+	}
+}
 
 func (e *encoder) put(marshalled []byte) {
 	e.op(opPut)
@@ -126,6 +137,7 @@ func (e *encoder) database(f *frozen) {
 	e.nameDatabase(f.id, f.name)
 	e.op(opUse, uint64(f.id))
 	e.op(opLast, f.lastOID, f.lastStorage)
+	e.settings(f.settings)
 	for _, marshalled := range objects {
 		e.put(marshalled)
 	}

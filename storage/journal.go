@@ -3,22 +3,30 @@ package storage
 import (
 	"slices"
 
+	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage/wal"
 )
 
 // logCommit appends the transaction's record, and waits until that and the
 // sequence values that it drew are durable, unless it is asynchronous.
-func (tx *Tx) logCommit(d *disk) error {
+func (tx *Tx) logCommit(d *disk, edited []newSettings) error {
 	changes, err := tx.lastingChanges()
 	if err != nil {
 		return err
 	}
+	if err := tx.logAlteredCounters(changes); err != nil {
+		return err
+	}
 	position := tx.needsSync
-	if len(changes) > 0 || slices.ContainsFunc(tx.writes, write.lasting) {
+	if len(changes) > 0 || len(edited) > 0 || slices.ContainsFunc(tx.writes, write.lasting) {
 		e := tx.newEncoder()
 		tx.encodeChanges(&e, changes)
 		tx.encodeWrites(&e)
+		for _, n := range edited {
+			e.op(opUse, uint64(n.db.id))
+			e.settings(n.settings)
+		}
 		if position, err = tx.appendRecord(&e); err != nil {
 			return err
 		}
@@ -49,6 +57,9 @@ func (tx *Tx) lastingChanges() ([]loggedChange, error) {
 	var changes []loggedChange
 	for c := range d.net {
 		if lasting(d.view, c.after) {
+			if err := checkLinksLast(d.view, c.after); err != nil {
+				return nil, err
+			}
 			marshalled, err := schema.Marshal(c.after)
 			if err != nil {
 				return nil, refusal(err)
@@ -59,6 +70,34 @@ func (tx *Tx) lastingChanges() ([]loggedChange, error) {
 		}
 	}
 	return changes, nil
+}
+
+// checkLinksLast refuses an object that a crash would leave without something that it needs.
+func checkLinksLast(catalog *schema.Catalog, o schema.Object) error {
+	for _, link := range schema.Links(o) {
+		if needed := catalog.Holder(link.To.Object); needed != nil && !lasting(catalog, needed) {
+			return pgerr.Unsupported("a permanent object that depends on a temporary one").
+				WithDetail("\"%s\" would be kept in the data directory, and \"%s\" would not.", o.Header().Name, needed.Header().Name)
+		}
+	}
+	return nil
+}
+
+// logAlteredCounters logs the exact state of each sequence that keeps its counter
+// under a new definition: what was logged ahead may lie outside the new bounds.
+func (tx *Tx) logAlteredCounters(changes []loggedChange) error {
+	for _, c := range changes {
+		before, existed := c.before.(*schema.Sequence)
+		if def, ok := c.after.(*schema.Sequence); ok && existed && before.Epoch == def.Epoch {
+			counter := tx.db.counter(def)
+			counter.mu.Lock()
+			err := tx.setCounter(counter, def, counter.counterState)
+			if counter.mu.Unlock(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func (tx *Tx) encodeChanges(e *encoder, changes []loggedChange) {

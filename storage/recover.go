@@ -66,6 +66,7 @@ func (d *stagedDatabase) materialize(s *Store, id schema.OID) *Database {
 	db := newDatabase(s, id, d.name)
 	db.lastOID.Store(max(db.lastOID.Load(), uint32(d.lastOID)))
 	db.lastStorage.Store(d.lastStorage)
+	db.settings.Store(new(d.settings))
 	db.furnish(d.catalog, d.counters)
 	for id, h := range db.heaps {
 		pages := d.heaps[id]

@@ -20,6 +20,7 @@ type replayer struct {
 
 type stagedDatabase struct {
 	name                 string
+	settings             Settings
 	catalog              *schema.Catalog
 	lastOID, lastStorage uint64
 	heaps                map[schema.StorageID]map[uint64]*stagedPage
@@ -151,6 +152,12 @@ func (d *stagedDatabase) apply(code op, in *operands) error {
 	case opShape:
 		id := schema.StorageID(in.number())
 		d.shapes[id] = in.bytes()
+	case opSettings:
+		d.settings = Settings{}
+		for n := in.number(); n > 0 && !in.bad; n-- {
+			name := string(in.bytes())
+			d.settings[name] = string(in.bytes())
+		}
 	default:
 		return fmt.Errorf("the record there has the unknown operation %d", code)
 	}

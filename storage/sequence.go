@@ -62,6 +62,19 @@ func (s counterState) next(def *schema.Sequence) (counterState, bool) {
 	return s, false
 }
 
+// ahead returns the state to log for s, and how many values that covers. It stops
+// at the end of a cycle, or a crash could go back to values that were just handed out.
+func (s counterState) ahead(def schema.Sequence) (_ counterState, covered int) {
+	def.Cycle = false
+	for covered = 1; covered < logAhead; covered++ {
+		var ok bool
+		if s, ok = s.next(&def); !ok {
+			break
+		}
+	}
+	return s, covered
+}
+
 func (tx *Tx) provideCounter(def *schema.Sequence) {
 	if db := tx.db; db.counter(def) == nil {
 		db.addCounter(def, firstState(def), false)
@@ -119,14 +132,11 @@ func (tx *Tx) NextValue(def *schema.Sequence) (int64, error) {
 		return 0, pgerr.New(pgerr.SequenceGeneratorLimitExceeded, "nextval: reached %s value of sequence \"%s\" (%d)", limit, def.Name, bound)
 	}
 	if c.logged && (c.covered == 0 || c.coverFor != def) {
-		ahead := next
-		for range logAhead - 1 {
-			ahead, _ = ahead.next(def)
-		}
+		ahead, covered := next.ahead(*def)
 		if err := tx.logCounter(c, def, ahead); err != nil {
 			return 0, err
 		}
-		c.covered, c.coverFor = logAhead, def
+		c.covered, c.coverFor = covered, def
 	}
 	c.counterState, c.covered = next, max(c.covered-1, 0)
 	tx.needsSync = max(tx.needsSync, c.position)

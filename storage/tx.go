@@ -115,7 +115,7 @@ func (tx *Tx) Release(snap Snapshot) { tx.session.Release(snap) }
 // Commit makes the transaction's work durable and then visible, and releases its
 // snapshots and locks. If it fails, it has rolled back.
 func (tx *Tx) Commit() error {
-	if len(tx.writes) == 0 && len(tx.draft.changes) == 0 && tx.needsSync == 0 && !tx.session.Tracked() {
+	if len(tx.writes) == 0 && tx.draft.empty() && tx.needsSync == 0 && !tx.session.Tracked() {
 		tx.session.End(true)
 		return nil
 	}
@@ -140,6 +140,11 @@ func (tx *Tx) commit() error {
 		return err
 	}
 	db, altered := tx.db, len(tx.draft.changes) > 0
+	if len(tx.draft.settings) > 0 {
+		db.store.admin.Lock()
+		defer db.store.admin.Unlock()
+	}
+	edited := tx.editedSettings()
 	if altered {
 		db.altering.Lock()
 		defer db.altering.Unlock()
@@ -153,9 +158,12 @@ func (tx *Tx) commit() error {
 	if d := db.store.disk; d != nil {
 		d.gate.RLock()
 		defer d.gate.RUnlock()
-		if err := tx.logCommit(d); err != nil {
+		if err := tx.logCommit(d, edited); err != nil {
 			return err
 		}
+	}
+	for _, n := range edited {
+		n.db.settings.Store(&n.settings)
 	}
 	// The catalog goes first: whoever sees the rows knows their tables.
 	if altered {
@@ -170,7 +178,7 @@ func (tx *Tx) commit() error {
 
 // Rollback undoes the transaction, and releases its snapshots and locks.
 func (tx *Tx) Rollback() {
-	if len(tx.writes) > 0 || len(tx.draft.changes) > 0 {
+	if len(tx.writes) > 0 || !tx.draft.empty() {
 		tx.undoWrites(0)
 		tx.undoDraft(draft{})
 		tx.db.store.rollbacks.Add(1)

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"maps"
 
 	"github.com/memdb/memdb/storage"
 )
@@ -30,21 +31,19 @@ func (e *Engine) copyDatabases(from *Engine) error {
 		if err != nil {
 			return err
 		}
-		if defaults := from.defaultsOf(template); len(defaults) > 0 {
-			e.mu.Lock()
-			e.database(stored).settings = defaults
-			e.mu.Unlock()
+		if err := copySettings(stored, template); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (e *Engine) defaultsOf(stored *storage.Database) map[string]string {
-	e.mu.Lock()
-	db := e.databases[stored]
-	e.mu.Unlock()
-	if db == nil {
-		return nil
+func copySettings(to, from *storage.Database) error {
+	tx, err := to.Connect(0)
+	if err != nil {
+		return err
 	}
-	return db.defaults()
+	defer tx.Close()
+	tx.EditSettings(to, func(settings storage.Settings) { maps.Copy(settings, from.Settings()) })
+	return tx.Commit()
 }

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -26,7 +25,6 @@ type database struct {
 
 	mu        sync.Mutex
 	listeners map[string]map[*Session]bool // by channel
-	settings  map[string]string            // of ALTER DATABASE SET
 }
 
 // database needs e.mu held.
@@ -35,17 +33,11 @@ func (e *Engine) database(stored *storage.Database) *database {
 	if db == nil {
 		db = &database{
 			Database: stored, shapes: plancache.New[shape](e.limits.CachedPlans),
-			listeners: map[string]map[*Session]bool{}, settings: map[string]string{},
+			listeners: map[string]map[*Session]bool{},
 		}
 		e.databases[stored] = db
 	}
 	return db
-}
-
-func (db *database) defaults() map[string]string {
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	return maps.Clone(db.settings)
 }
 
 // databaseCommand returns the tag of a statement about a whole database, or else "".
@@ -61,7 +53,7 @@ func databaseCommand(node *pg.Node) string {
 	return ""
 }
 
-// changeDatabase runs a statement that takes effect at once, and cannot be rolled back.
+// changeDatabase runs a statement about a whole database. Only ALTER DATABASE SET can be rolled back.
 func (s *Session) changeDatabase(command string, node *pg.Node) error {
 	if err := s.requireWritable(command); err != nil {
 		return err
@@ -203,25 +195,16 @@ func (s *Session) setDatabaseDefault(stmt *pg.AlterDatabaseSetStmt) error {
 	if err != nil {
 		return err
 	}
-	if _, dir, _ := s.settings.Show("data_directory"); dir != "" {
-		s.notice("WARNING", pgerr.New(pgerr.Warning, "settings of a database last only until the server stops"))
-	}
-	e.mu.Lock()
-	db := e.database(stored)
-	e.mu.Unlock()
-	db.setDefault(set, value)
+	name, kind := strings.ToLower(set.Name), set.Kind
+	s.tx.EditSettings(stored, func(defaults storage.Settings) {
+		switch kind {
+		case pg.VariableSetKind_VAR_SET_VALUE, pg.VariableSetKind_VAR_SET_CURRENT:
+			defaults[name] = value
+		case pg.VariableSetKind_VAR_RESET_ALL:
+			clear(defaults)
+		default:
+			delete(defaults, name)
+		}
+	})
 	return nil
-}
-
-func (db *database) setDefault(set *pg.VariableSetStmt, value string) {
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	switch name := strings.ToLower(set.Name); set.Kind {
-	case pg.VariableSetKind_VAR_SET_VALUE, pg.VariableSetKind_VAR_SET_CURRENT:
-		db.settings[name] = value
-	case pg.VariableSetKind_VAR_RESET_ALL:
-		clear(db.settings)
-	default:
-		delete(db.settings, name)
-	}
 }

@@ -96,7 +96,7 @@ func (h host) ScanSystem(table *schema.Table, emit func(row []types.Value) error
 
 func (h host) Databases() (rows []syscat.Database) {
 	for _, db := range h.engine.store.Databases() {
-		rows = append(rows, syscat.Database{OID: db.ID(), Name: db.Name(), Bytes: db.Bytes})
+		rows = append(rows, syscat.Database{OID: db.ID(), Name: db.Name(), Bytes: db.Bytes, Settings: db.Settings()})
 	}
 	return rows
 }

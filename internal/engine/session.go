@@ -139,16 +139,27 @@ func (s *Session) configure() error {
 	if s.login.OffersTLS {
 		s.settings.Preset("ssl", "on")
 	}
-	for _, given := range []map[string]string{s.db.defaults(), s.login.Settings} {
-		// Backwards, the index method comes before its locking.
-		for _, name := range slices.Backward(slices.Sorted(maps.Keys(given))) {
-			if err := s.settings.Set(name, given[name], settings.Startup); err != nil {
-				return err
-			}
+	defaults := s.db.Settings()
+	for _, name := range settingOrder(defaults) {
+		// Refusing the connection would keep everybody out of the database, across restarts too.
+		if err := s.settings.Set(name, defaults[name], settings.Startup); err != nil {
+			s.engine.log.Warn("ignored a setting of the database", zap.String("database", s.db.Name()), zap.Error(err))
+		}
+	}
+	for _, name := range settingOrder(s.login.Settings) {
+		if err := s.settings.Set(name, s.login.Settings[name], settings.Startup); err != nil {
+			return err
 		}
 	}
 	s.applySettings()
 	return nil
+}
+
+// settingOrder sorts names backwards, so that the index method comes before its locking.
+func settingOrder(given map[string]string) []string {
+	names := slices.Sorted(maps.Keys(given))
+	slices.Reverse(names)
+	return names
 }
 
 // applySettings passes changed settings on to what depends on them.

@@ -21,6 +21,7 @@ var (
 	postgres     = flag.String("postgres", "", `run against PostgreSQL: a URL, or "start"`)
 	indexMethod  = flag.String("index-method", "", "memdb's default tree")
 	indexLocking = flag.String("index-locking", "", "its locking")
+	durable      = flag.Bool("durable", false, "give memdb a data directory, and recover a copy of it after each directive")
 )
 
 func TestScripts(t *testing.T) {
@@ -30,7 +31,13 @@ func TestScripts(t *testing.T) {
 	}
 	err := fs.WalkDir(os.DirFS("testdata"), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
-			t.Run(name, func(t *testing.T) { runScript(t, name, postgresURL) })
+			t.Run(name, func(t *testing.T) {
+				var dataDir string
+				if *durable && postgresURL == "" {
+					dataDir = t.TempDir()
+				}
+				runScript(t, name, postgresURL, dataDir)
+			})
 		}
 		return err
 	})
@@ -39,10 +46,12 @@ func TestScripts(t *testing.T) {
 	}
 }
 
-func runScript(t *testing.T, name, serverURL string) {
+func runScript(t *testing.T, name, serverURL, dataDir string) {
 	onMemdb := serverURL == ""
+	var server *harness.Server
 	if onMemdb {
-		serverURL = harness.MemdbWith(t, engine.Config{IndexMethod: *indexMethod, IndexLocking: *indexLocking}, pgwire.Config{}).URL
+		server = harness.MemdbWith(t, engine.Config{DataDir: dataDir, IndexMethod: *indexMethod, IndexLocking: *indexLocking}, pgwire.Config{})
+		serverURL = server.URL
 	} else if slices.Contains(strings.Split(name, "/"), "memdb") {
 		t.Skip("PostgreSQL does not have this")
 	}
@@ -50,6 +59,9 @@ func runScript(t *testing.T, name, serverURL string) {
 	watcher := harness.Connect(t, url)
 	clients := map[string]*client{}
 	datadriven.RunTest(t, filepath.Join("testdata", name), func(_ *testing.T, d *datadriven.TestData) string {
+		if *durable && dataDir != "" && len(clients) == 1 {
+			expectRecovery(t, server.Engine, dataDir)
+		}
 		var name string
 		d.MaybeScanArgs(t, "conn", &name)
 		if c := clients[name]; c == nil || c.pending == nil && c.conn.IsClosed() {
@@ -67,6 +79,9 @@ func runScript(t *testing.T, name, serverURL string) {
 		}
 		return c.finish(t, watcher)
 	})
+	if dataDir != "" && len(clients) == 1 { // another might still be committing
+		expectRecovery(t, server.Engine, dataDir)
+	}
 	for name, c := range clients {
 		if c.pending != nil {
 			t.Fatalf("connection %s is still waiting", name)

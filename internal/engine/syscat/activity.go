@@ -2,6 +2,8 @@ package syscat
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -14,6 +16,18 @@ func databaseRows(s *scan) {
 			"datistemplate": boolean(db.Template), "datallowconn": yes, "datconnlimit": integer(-1), "dattablespace": integer(defaultTablespace),
 			"datcollate": text("C"), "datctype": text("C"),
 		})
+	}
+}
+
+func databaseSettingRows(s *scan) {
+	for _, db := range s.host.Databases() {
+		var list []schema.Setting
+		for _, name := range slices.Sorted(maps.Keys(db.Settings)) {
+			list = append(list, schema.Setting{Name: name, Value: db.Settings[name]})
+		}
+		if len(list) > 0 {
+			s.add(row{"setdatabase": integer(db.OID), "setrole": integer(0), "setconfig": settingArray(list)})
+		}
 	}
 }
 

@@ -35,6 +35,7 @@ type Database struct {
 	Name     string
 	Template bool
 	Bytes    func() int64 // measures the memory that its tables and indexes hold
+	Settings storage.Settings
 }
 
 // A Setting is a row of pg_settings. An empty Unit, Min or Max is NULL there.

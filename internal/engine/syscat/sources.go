@@ -45,6 +45,7 @@ func catalogSources() map[string]source {
 		"pg_timezone_names":      resultOf("pg_timezone_names"),
 		"pg_timezone_abbrevs":    resultOf("pg_timezone_abbrevs"),
 		"pg_database":            {live: databaseRows},
+		"pg_db_role_setting":     {live: databaseSettingRows},
 		"pg_settings":            {live: settingRows},
 		"pg_stat_activity":       {live: backendRows},
 		"pg_stat_database":       {live: databaseActivityRows},

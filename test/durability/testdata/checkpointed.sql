@@ -58,3 +58,11 @@ CREATE FUNCTION twice(n int) RETURNS int LANGUAGE sql IMMUTABLE RETURN 2 * n;
 CREATE FUNCTION shout() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.body := upper(NEW.body); RETURN NEW; END';
 CREATE TRIGGER shout BEFORE INSERT ON other.notes FOR EACH ROW EXECUTE FUNCTION shout();
 CREATE TABLE doomed (n int);
+
+CREATE EXTENSION citext;
+CREATE TABLE people (name citext PRIMARY KEY);
+INSERT INTO people VALUES ('Ada');
+ALTER TABLE people ADD COLUMN since date DEFAULT '2001-02-03', ADD COLUMN tags text[] DEFAULT '{new}';
+CREATE INDEX numbers_twice ON numbers (twice(n));
+ALTER DATABASE postgres SET app.checkpointed = 'yes';
+ALTER DATABASE memdb SET app.elsewhere = 'yes';

@@ -7,3 +7,4 @@ DELETE FROM numbers WHERE id BETWEEN 250 AND 270;
 ALTER TYPE mood ADD VALUE 'middle' BEFORE 'high';
 ALTER SEQUENCE countdown RESTART WITH 50;
 DROP TABLE doomed;
+ALTER DATABASE postgres SET app.logged = 'too';

@@ -15,3 +15,5 @@ INSERT INTO other.notes VALUES (4, '');
 INSERT INTO every_type (c_domain) VALUES (-1);
 DELETE FROM numbers WHERE id = 1;
 SELECT number, title, size, left(body, 5), md5(body) FROM other.notes ORDER BY 1;
+SELECT * FROM people WHERE name = 'ADA';
+SELECT setconfig FROM pg_db_role_setting ORDER BY setdatabase;
