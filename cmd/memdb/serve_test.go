@@ -15,12 +15,31 @@ import (
 // startServer runs the command until stop is called. If it does not come to serve, url is empty.
 func startServer(t *testing.T, args ...string) (url string, stop func() error) {
 	t.Helper()
+	return startServerLogging(t, t.Output(), args...)
+}
+
+// serveUntilCleanup runs a command that must come to serve.
+func serveUntilCleanup(t *testing.T, log io.Writer, args ...string) (url string) {
+	t.Helper()
+	url, stop := startServerLogging(t, log, args...)
+	if url == "" {
+		t.Fatal(stop())
+	}
+	t.Cleanup(func() {
+		if err := stop(); err != nil {
+			t.Error(err)
+		}
+	})
+	return url
+}
+
+func startServerLogging(t *testing.T, log io.Writer, args ...string) (url string, stop func() error) {
 	ctx, cancel := context.WithCancel(t.Context())
 	stdout, pipe := io.Pipe()
 	cmd := rootCommand()
 	cmd.SetArgs(append(args, "--listen", "127.0.0.1:0"))
 	cmd.SetOut(pipe)
-	cmd.SetErr(t.Output())
+	cmd.SetErr(log)
 	result := make(chan error, 1)
 	go func() {
 		result <- cmd.ExecuteContext(ctx)
