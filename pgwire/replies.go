@@ -63,8 +63,10 @@ func (c *conn) sendRow(row []types.Value) (err error) {
 		if buf, err = copyformat.AppendDatum(buf, env, charset, c.columns[i].Type, row[i], i < len(c.binary) && c.binary[i]); err != nil {
 			return err
 		}
-		if len(buf)-len(c.out.buf) > types.MaxSize {
-			return pgerr.New(pgerr.ProgramLimitExceeded, "row is longer than %d bytes", types.MaxSize)
+		if size := len(buf) - len(c.out.buf); size > spillSize {
+			if err := c.session.CheckRoom(int64(size)); err != nil {
+				return err
+			}
 		}
 	}
 	return c.out.end(buf)

@@ -28,7 +28,7 @@ type memory struct {
 // charge adds bytes to the engine's working memory, unless they do not fit beside what the caller has.
 func (e *Engine) charge(bytes, has int64) error {
 	working := e.working.Add(bytes)
-	if bytes <= 0 || has+bytes <= allowance || working+e.store.Bytes() <= e.limits.Memory {
+	if bytes <= 0 || has+bytes <= allowance || working+e.store.Bytes() <= e.limits.Memory && e.heapFits(bytes) {
 		return nil
 	}
 	e.working.Add(-bytes)
@@ -54,6 +54,9 @@ func (s *Session) releaseMemory() {
 		s.engine.working.Add(-s.memory.reserved.Swap(0))
 	}
 }
+
+// CheckRoom reports an error unless the running statement can afford so many bytes more.
+func (s *Session) CheckRoom(bytes int64) error { return s.env.CheckRoom(bytes) }
 
 // Hold accounts for memory that outlasts a statement, such as a buffer of the
 // session's owner. Negative bytes give it back, and so does closing the session.
