@@ -63,10 +63,12 @@ func (c *conn) sendRow(row []types.Value) (err error) {
 		if buf, err = copyformat.AppendDatum(buf, env, charset, c.columns[i].Type, row[i], i < len(c.binary) && c.binary[i]); err != nil {
 			return err
 		}
-		if size := len(buf) - len(c.out.buf); size > spillSize {
-			if err := c.session.CheckRoom(int64(size)); err != nil {
-				return err
-			}
+		size := len(buf) - len(c.out.buf)
+		if size > types.MaxSize {
+			return pgerr.New(pgerr.ProgramLimitExceeded, "row is longer than %d bytes", types.MaxSize)
+		}
+		if err := env.Afford(size); err != nil {
+			return err
 		}
 	}
 	return c.out.end(buf)

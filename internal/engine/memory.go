@@ -55,8 +55,13 @@ func (s *Session) releaseMemory() {
 	}
 }
 
-// CheckRoom reports an error unless the running statement can afford so many bytes more.
-func (s *Session) CheckRoom(bytes int64) error { return s.env.CheckRoom(bytes) }
+// checkRoom reports an error unless the running statement can afford so many bytes more.
+func (s *Session) checkRoom(bytes int64) error {
+	if err := s.reserve(bytes); err != nil {
+		return err
+	}
+	return s.reserve(-bytes)
+}
 
 // Hold accounts for memory that outlasts a statement, such as a buffer of the
 // session's owner. Negative bytes give it back, and so does closing the session.

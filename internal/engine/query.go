@@ -164,14 +164,22 @@ func (s *Session) Sync() (err error) {
 // Fail aborts the transaction for an error that the session's owner has found, such as a malformed parameter.
 func (s *Session) Fail() { s.abort() }
 
+// panicked returns the error that a panic stands for.
+func (s *Session) panicked(cause any) error {
+	if overflow, ok := cause.(types.Overflow); ok {
+		return overflow.Err
+	}
+	s.engine.log.Error("statement panicked", zap.Int32("pid", s.pid),
+		zap.String("cause", fmt.Sprint(cause)), zap.ByteString("stack", debug.Stack()))
+	return pgerr.New(pgerr.InternalError, "internal error: %v", cause)
+}
+
 // guard is deferred by each method that runs SQL. It turns a panic into an
 // error, aborts the transaction after any error, and makes the error's position,
 // which is within st, count the characters of text.
 func (s *Session) guard(err *error, text string, st *statement) {
 	if cause := recover(); cause != nil {
-		s.engine.log.Error("statement panicked", zap.Int32("pid", s.pid),
-			zap.String("cause", fmt.Sprint(cause)), zap.ByteString("stack", debug.Stack()))
-		*err = pgerr.New(pgerr.InternalError, "internal error: %v", cause)
+		*err = s.panicked(cause)
 		// The panic may have come in the middle of anything, so no savepoint is trusted.
 		s.savepoints, s.depth, s.running, s.utility, s.unfinished = s.savepoints[:0], 0, nil, nil, nil
 	}

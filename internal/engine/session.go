@@ -170,7 +170,7 @@ func (s *Session) applySettings() {
 	s.applied = s.settings.Version
 	formats := s.settings.Formats
 	formats.Now, formats.Names = s.env.Now, s.env.Names
-	formats.MaxJSONDepth = s.engine.limits.JSONDepth
+	formats.MaxJSONDepth, formats.Room = s.engine.limits.JSONDepth, s.checkRoom
 	s.env.Env = formats
 	s.tx.SetLockTimeout(s.settings.LockTimeout)
 	s.tx.SetSynchronousCommit(s.settings.SynchronousCommit)

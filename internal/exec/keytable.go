@@ -9,6 +9,7 @@ import (
 
 // A key evaluates the expressions that rows are matched or grouped by.
 type key struct {
+	x      *execution
 	codes  []expr.Code
 	types  []*types.Type
 	values []types.Value
@@ -19,7 +20,7 @@ type key struct {
 }
 
 func (m *machine) newKey(exprs []*expr.Expr) *key {
-	k := &key{codes: m.code.CompileAll(exprs), values: make([]types.Value, len(exprs))}
+	k := &key{x: m.execution, codes: m.code.CompileAll(exprs), values: make([]types.Value, len(exprs))}
 	for _, e := range exprs {
 		k.types = append(k.types, e.Type)
 	}
@@ -33,6 +34,9 @@ func (k *key) eval() (err error) {
 		return err
 	}
 	if err := expr.EvalAll(k.values, k.codes); err != nil {
+		return err
+	}
+	if err := k.x.ctx.Env.AffordCopies(k.values); err != nil {
 		return err
 	}
 	k.set(k.values)

@@ -82,7 +82,11 @@ func (d *modifier) insert() error {
 	if d.table == nil {
 		return d.next()
 	}
-	id, existing, outcome, err := d.store(w.pack())
+	row, err := w.pack()
+	if err != nil {
+		return err
+	}
+	id, existing, outcome, err := d.store(row)
 	if err != nil {
 		return err
 	}
@@ -185,7 +189,11 @@ func (d *modifier) update(w *writer) error {
 	if d.table == nil {
 		return d.next()
 	}
-	if err := d.table.Update(d.m.ctx.Snapshot, d.rowID(), w.pack()); err != nil {
+	row, err := w.pack()
+	if err != nil {
+		return err
+	}
+	if err := d.table.Update(d.m.ctx.Snapshot, d.rowID(), row); err != nil {
 		return err
 	}
 	return w.written(d.rowID(), d.old)

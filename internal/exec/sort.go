@@ -14,17 +14,22 @@ import (
 
 // An order encodes a row's sort keys as an index would, so that rows compare as bytes.
 type order struct {
+	x     *execution
 	keys  []plan.SortKey
 	codes []expr.Code
 }
 
 func (m *machine) newOrder(keys []plan.SortKey) order {
-	return order{keys, m.code.CompileAll(plan.KeyExprs(keys))}
+	return order{m.execution, keys, m.code.CompileAll(plan.KeyExprs(keys))}
 }
 
 func (o order) appendKey(dst []byte) ([]byte, error) {
+	start := len(dst)
 	for i, key := range o.keys {
 		v, err := o.codes[i].Eval()
+		if err == nil && i > 0 {
+			err = o.x.ctx.Env.Afford(len(dst) - start)
+		}
 		if err != nil {
 			return dst, err
 		}

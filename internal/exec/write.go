@@ -165,9 +165,12 @@ func (w *writer) violation(code pgerr.Code, format string, args ...any) *pgerr.E
 	return err
 }
 
-func (w *writer) pack() storage.Row {
+func (w *writer) pack() (storage.Row, error) {
+	if err := w.m.ctx.Env.AffordCopies(w.row); err != nil {
+		return nil, err
+	}
 	w.packed = w.layout.Pack(w.packed, w.row)
-	return w.packed
+	return w.packed, nil
 }
 
 // written hands on a row that has been stored or deleted.

@@ -60,6 +60,8 @@ func (c *Compiler) binary(e *Expr, left, right *types.Type) func(a, b types.Valu
 func (c *Compiler) call(e *Expr) evaluator {
 	codes := c.CompileAll(e.Args)
 	switch f := e.Func; {
+	case f.Unary != nil && !f.OnNull && e.Type == types.Text && e.Args[0].Op == Call:
+		return strict(codes[0], c.afforded(f.Unary))
 	case f.Unary != nil && !f.OnNull:
 		return strict(codes[0], f.Unary)
 	case f.Binary != nil && !f.OnNull:
@@ -70,7 +72,22 @@ func (c *Compiler) call(e *Expr) evaluator {
 		if err := EvalAll(args, codes); err != nil || !onNull && slices.ContainsFunc(args, types.Value.IsNull) {
 			return types.Null, err
 		}
+		if err := c.env.AffordCopies(args); err != nil {
+			return types.Null, err
+		}
 		return f(args)
+	}
+}
+
+// afforded checks the size of what f returns. A function such as quote_literal
+// may double its argument, which a nest of calls turns into any size.
+func (c *Compiler) afforded(f func(types.Value) (types.Value, error)) func(types.Value) (types.Value, error) {
+	return func(arg types.Value) (types.Value, error) {
+		v, err := f(arg)
+		if err != nil {
+			return v, err
+		}
+		return v, c.env.CheckRoom(int64(v.Size()))
 	}
 }
 

@@ -8,7 +8,11 @@ import (
 func (c *Compiler) viaText(e *Expr) evaluator {
 	from := e.Args[0].Type
 	return strict(c.Compile(e.Args[0]), func(v types.Value) (types.Value, error) {
-		return e.Type.Parse(&c.env.Env, types.NewBytes(from.AppendText(nil, &c.env.Env, v)).Text())
+		text := types.NewBytes(from.AppendText(nil, &c.env.Env, v)).Text()
+		if err := c.env.CheckRoom(int64(len(text))); err != nil {
+			return types.Null, err
+		}
+		return e.Type.Parse(&c.env.Env, text)
 	})
 }
 

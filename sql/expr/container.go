@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,7 +14,12 @@ func (c *Compiler) construct(e *Expr) evaluator {
 	stacked := e.Op == Array && len(args) > 0 && e.Args[0].Type.OID == e.Type.OID
 	return func() (types.Value, error) {
 		values := make([]types.Value, len(args))
-		switch err := EvalAll(values, args); {
+		err := EvalAll(values, args)
+		if err == nil {
+			// The members may share one long value, of which each use of the whole makes copies.
+			err = c.env.CheckRoom(int64(types.SizeOf(values)))
+		}
+		switch {
 		case err != nil:
 			return types.Null, err
 		case e.Op == Row:
@@ -131,6 +137,9 @@ func (c *Compiler) setSubscript(e *Expr) evaluator {
 		array := &types.Array{Elem: e.Type.Elem}
 		if !old.IsNull() {
 			array = old.Array()
+		}
+		if err := cmp.Or(c.env.AffordReach(array, s.lo), c.env.AffordReach(array, s.hi)); err != nil {
+			return types.Null, err
 		}
 		if s.slice {
 			array, err = array.WithSlice(s.lo, s.hi, v.Array())

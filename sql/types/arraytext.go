@@ -65,6 +65,10 @@ func (t arrayOf) parse(env *Env, text string) (Value, error) {
 	if t.elem == nil {
 		return Null, errAnyArrayInput
 	}
+	const bytesPerMember = 80 // its text and its value, in slices that grow
+	if err := env.affordMembers(text, bytesPerMember); err != nil {
+		return Null, err
+	}
 	p := arrayParser{text: text, shown: text}
 	dims, err := p.literal()
 	if err != nil {

@@ -44,16 +44,17 @@ func (v Value) Size() int {
 	case v.IsNull() || v.isWord():
 		return 0
 	case v.isObject(arrayTag):
-		return sizeOfValues(v.Array().Values)
+		return SizeOf(v.Array().Values)
 	case v.isObject(recordTag):
-		return sizeOfValues(v.Row().Values)
+		return SizeOf(v.Row().Values)
 	case v.isObject(numericTag):
 		return v.Numeric().Size()
 	}
 	return len(v.Text())
 }
 
-func sizeOfValues(values []Value) int {
+// SizeOf is [Value.Size] for an array or a row of these values.
+func SizeOf(values []Value) int {
 	const header, valueSize = 64, 16
 	size := header + valueSize*len(values)
 	for _, v := range values {

@@ -34,6 +34,10 @@ const jsonbWireVersion = 1
 
 func jsonbCodec() Codec {
 	parse := func(env *Env, text string) (Value, error) {
+		const bytesPerMember = 160 // a node of the parser, in a slice that grows
+		if err := env.affordMembers(text, bytesPerMember); err != nil {
+			return Null, err
+		}
 		doc, err := jsonb.ParseWithin(text, env.MaxJSONDepth)
 		return NewJSONB(doc), err
 	}

@@ -139,6 +139,7 @@ func appendRowText(dst []byte, env *Env, v Value) []byte {
 		}
 		start := len(dst)
 		dst = f.Type.AppendText(dst, env, r.Values[i])
+		env.mustAfford(2 * (len(dst) - start)) // quoting doubles the quotes of each row within
 		if len(dst) == start || slices.ContainsFunc(dst[start:], isRowSyntax) {
 			dst = quoteMember(dst, start, true)
 		}

@@ -126,6 +126,9 @@ type Env struct {
 	ByteaEscape      bool
 	MaxJSONDepth     int // of json and jsonb input; 0 for the most that they can have
 	Names            Names
+
+	// Room, unless nil, fails if the statement cannot have so many bytes more.
+	Room func(bytes int64) error
 }
 
 // DefaultEnv returns the settings of a new connection, with no catalog behind it.

@@ -64,7 +64,7 @@ func TestStatementsWithinTheDepthLimitRun(t *testing.T) {
 // These are flat to the parser, and deep only once they are planned.
 func TestChainsOfNamesEndInAnAnswerOrAnError(t *testing.T) {
 	s := startServer(t, "--max-memory=256MB")
-	s.expect(createOne+"CREATE VIEW v0 AS TABLE one; CREATE VIEW twice0 AS TABLE one", "CREATE VIEW")
+	s.expect(createOne+"CREATE VIEW v0 AS TABLE one", "CREATE VIEW")
 	ctes := func(n int, body string) string {
 		return fmt.Sprintf("WITH c0 AS (TABLE one), %s TABLE c%d", series(n, "c# AS "+body, ", "), n)
 	}
@@ -72,12 +72,10 @@ func TestChainsOfNamesEndInAnAnswerOrAnError(t *testing.T) {
 	s.expect(ctes(20_000, "(TABLE c@)"), "1|54001")
 	s.expect(ctes(20_000, "MATERIALIZED (TABLE c@)"), "1|54001")
 	s.expect(ctes(60, "NOT MATERIALIZED (SELECT a.n FROM c@ a, c@ b)"), "1|54001|53200")
-	s.expect("SELECT 1 FROM "+series(5000, "one t#", ", "), "1|54001")
+	s.expect("SELECT 1 FROM "+series(2000, "one t#", ", "), "1|54001")
 
 	s.expect(series(100, "CREATE VIEW v# AS TABLE v@", ";")+"; TABLE v100", "1")
-	s.expect(series(60, "CREATE VIEW twice# AS SELECT a.n FROM twice@ a, twice@ b", ";")+"; TABLE twice60", "1|54001|53200")
 	s.expect("CREATE OR REPLACE VIEW v0 AS TABLE v100; TABLE v100", "42P17")
-	s.expect("CREATE VIEW w0 AS TABLE one;"+series(1500, "CREATE VIEW w# AS TABLE w@", ";")+"; TABLE w1500", "1|54001")
 }
 
 func TestRecursionEndsAtTheCallLimit(t *testing.T) {

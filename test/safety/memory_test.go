@@ -15,6 +15,11 @@ func TestRunawayStatementsRunOutOfMemoryAlone(t *testing.T) {
 	s := startServer(t, "--max-memory=32MB")
 	s.expect("CREATE TABLE t AS SELECT n, repeat('x', 200) AS v FROM generate_series(1, 1000) n", "SELECT 1000")
 	const wide = "SELECT n, repeat('x', 200) || n AS v FROM " + endless
+	const ofLong = " FROM (SELECT repeat('x', 4000000 + n) AS v FROM t OFFSET 0) long"
+	copies := series(1000, "v", ",")
+	nest := func(before, after string) string {
+		return strings.Repeat(before, 40) + `'"'::text` + strings.Repeat(after, 40)
+	}
 	for _, sql := range []string{
 		"SELECT a.v || b.v FROM t a, t b, t c ORDER BY 1",
 		"SELECT count(DISTINCT v) FROM (" + wide + ") w",
@@ -38,6 +43,22 @@ func TestRunawayStatementsRunOutOfMemoryAlone(t *testing.T) {
 		"SELECT format('%900000000s', 'x')",
 		"SELECT string_to_array(repeat('x', 10000000), NULL)",
 		"SELECT " + series(1000, "repeat('x', 4000000 + n)", ", ") + " FROM t",
+		"SELECT " + copies + ofLong,
+		"SELECT DISTINCT " + copies + ofLong,
+		"SELECT" + ofLong + " ORDER BY " + series(1000, "coalesce(v, '#')", ","),
+		"SELECT ARRAY[" + copies + "]" + ofLong,
+		"SELECT ROW(" + copies + ")::text" + ofLong,
+		"SELECT jsonb_build_array(" + series(99, "v", ",") + ")" + ofLong,
+		"COPY (SELECT " + copies + ofLong + ") TO STDOUT",
+		"CREATE TABLE u AS SELECT " + series(1000, "v AS c#", ",") + ofLong,
+		"CREATE TABLE u (" + series(1000, "c# text", ",") + "); INSERT INTO u SELECT " + copies + ofLong,
+		"CREATE TABLE u AS SELECT ARRAY[1] AS a; UPDATE u SET a[100000000] = 1",
+		"DO $$DECLARE a int[] = '{1}'; BEGIN a[100000000] = 1; END$$",
+		"SELECT " + nest("quote_literal(", ")"),
+		"SELECT " + nest("to_json(", ")::text"),
+		"SELECT " + nest("ROW(", ")"),
+		"SELECT ('[' || repeat('0,', 4000000) || '0]')::jsonb",
+		"SELECT ('{' || repeat('0,', 4000000) || '0}')::int[]",
 		"INSERT INTO t " + wide,
 		"CREATE TABLE u AS " + wide,
 		"DECLARE c CURSOR WITH HOLD FOR " + wide,
@@ -61,10 +82,10 @@ func TestRunawayLoopsCanBeCancelled(t *testing.T) {
 		"WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n FROM r) SELECT count(*) FROM r",
 		"DO $$BEGIN LOOP END LOOP; END$$",
 		"DO $$BEGIN LOOP BEGIN PERFORM pg_sleep(1); EXCEPTION WHEN OTHERS THEN END; END LOOP; END$$",
-		`SELECT repeat('a', 50) ~ '^(a*)*\1b'`,
-		"SELECT repeat('a', 2000000) LIKE '%' || repeat('a_', 500000) || 'b'",
+		`SELECT repeat('a', 50 + n) ~ '^(a*)*\1b' FROM t`,
+		"SELECT repeat('a', 2000000 + n) LIKE '%' || repeat('a_', 500000) || 'b' FROM t",
 	} {
-		s.expect(sql, "57014|53200|f")
+		s.expect(sql, "57014")
 	}
 }
 

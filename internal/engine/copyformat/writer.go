@@ -43,6 +43,9 @@ func (w *Writer) Begin() error {
 
 // Row writes one row.
 func (w *Writer) Row(row []types.Value) error {
+	if err := w.env.AffordCopies(row); err != nil {
+		return err
+	}
 	if w.options.Binary {
 		return w.binaryRow(row)
 	}

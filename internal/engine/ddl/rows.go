@@ -37,9 +37,13 @@ func (r *runner) pack(t *schema.Table, source rowSource) packedSource {
 		columns[i] = r.catalog().Type(c.Type.OID)
 	}
 	layout := storage.NewLayout(columns)
+	env := r.host.PlannerEnv().Values
 	return func(emit func(storage.Row) error) error {
 		var packed storage.Row
 		return source(func(row []types.Value) error {
+			if err := env.AffordCopies(row); err != nil {
+				return err
+			}
 			packed = layout.Pack(packed, row)
 			return emit(packed)
 		})
