@@ -30,6 +30,7 @@ type binder struct {
 
 	views     map[plan.Node]expansion // by the root of their expansion
 	expanding []schema.OID            // the views now being expanded
+	repeated  int                     // nodes that operands used more than once have added
 }
 
 // source is what depends on the text being bound: the statement's own, or SQL from the catalog.

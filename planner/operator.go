@@ -116,6 +116,7 @@ func (b *binder) compareRows(name string, pos int32, left, right []*expr.Expr) *
 	e := expr.New(expr.RowCompare, types.Bool).At(left[0].Pos)
 	for i, test := range tests {
 		if e.Args = append(e.Args, test); i < len(tests)-1 {
+			b.repeat(test.Args...)
 			e.Args = append(e.Args, b.operator("=", pos, test.Args...))
 		}
 	}
@@ -151,12 +152,28 @@ func (b *binder) between(n *pg.A_Expr, e *expr.Expr, bounds []*expr.Expr) *expr.
 		inner, outer, low, high = expr.Or, expr.And, "<", ">"
 	}
 	within := func(lo, hi *expr.Expr) *expr.Expr {
+		b.repeat(e, lo, hi)
 		return connect(inner, b.compare(low, n.Location, b.current(e), b.current(lo)), b.compare(high, n.Location, b.current(e), b.current(hi)))
 	}
 	if n.Kind == pg.A_Expr_Kind_AEXPR_BETWEEN || n.Kind == pg.A_Expr_Kind_AEXPR_NOT_BETWEEN {
 		return within(bounds[0], bounds[1])
 	}
 	return connect(outer, within(bounds[0], bounds[1]), within(bounds[1], bounds[0]))
+}
+
+// maxRepeated bounds what repeating operands adds to a statement, which doubles with each level that they nest.
+const maxRepeated = 200_000
+
+// repeat accounts for one more use of operands. Small ones add no more than the text that uses them.
+func (b *binder) repeat(operands ...*expr.Expr) {
+	const small = 64
+	for _, operand := range operands {
+		nodes := 0
+		operand.Walk(func(*expr.Expr) bool { nodes++; return true })
+		if b.repeated += max(0, nodes-small); b.repeated > maxRepeated {
+			panic(failAt(operand.Pos, pgerr.StatementTooComplex, "BETWEEN, IN and row comparisons nest too deeply"))
+		}
+	}
 }
 
 // current gives a parameter the type that it has been found to have since e was bound.
@@ -186,6 +203,7 @@ func (b *binder) inList(name string, pos int32, left *expr.Expr, items []*expr.E
 		tests, items = append(tests, b.quantified(quantifier, name, pos, left, array)), varying
 	}
 	for _, item := range items {
+		b.repeat(left)
 		tests = append(tests, b.coerce(b.compare(name, pos, b.current(left), item), types.Bool, "IN"))
 	}
 	return connect(connective, tests...)

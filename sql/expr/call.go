@@ -57,11 +57,25 @@ func (c *Compiler) binary(e *Expr, left, right *types.Type) func(a, b types.Valu
 	}
 }
 
+// call checks the size of a result that may be double that of the arguments, as
+// quote_literal's may: a nest of such calls reaches any size.
 func (c *Compiler) call(e *Expr) evaluator {
+	eval := c.uncheckedCall(e)
+	if e.Type != types.Text && e.Type != types.JSON && e.Type != types.JSONB {
+		return eval
+	}
+	return func() (types.Value, error) {
+		v, err := eval()
+		if err != nil || v.IsNull() {
+			return v, err
+		}
+		return v, c.env.CheckRoom(int64(len(v.Text())))
+	}
+}
+
+func (c *Compiler) uncheckedCall(e *Expr) evaluator {
 	codes := c.CompileAll(e.Args)
 	switch f := e.Func; {
-	case f.Unary != nil && !f.OnNull && e.Type == types.Text && e.Args[0].Op == Call:
-		return strict(codes[0], c.afforded(f.Unary))
 	case f.Unary != nil && !f.OnNull:
 		return strict(codes[0], f.Unary)
 	case f.Binary != nil && !f.OnNull:
@@ -76,18 +90,6 @@ func (c *Compiler) call(e *Expr) evaluator {
 			return types.Null, err
 		}
 		return f(args)
-	}
-}
-
-// afforded checks the size of what f returns. A function such as quote_literal
-// may double its argument, which a nest of calls turns into any size.
-func (c *Compiler) afforded(f func(types.Value) (types.Value, error)) func(types.Value) (types.Value, error) {
-	return func(arg types.Value) (types.Value, error) {
-		v, err := f(arg)
-		if err != nil {
-			return v, err
-		}
-		return v, c.env.CheckRoom(int64(v.Size()))
 	}
 }
 

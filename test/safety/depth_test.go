@@ -21,7 +21,6 @@ func deepQueries(n int) map[string]string {
 		"calls":          "SELECT " + r("abs(") + "n" + r(")") + " FROM one",
 		"case results":   "SELECT " + r("CASE WHEN n = 1 THEN ") + "1" + r(" END") + " FROM one",
 		"case operands":  "SELECT " + r("CASE ") + "n" + r(" WHEN 0 THEN 0 WHEN 1 THEN 1 END") + " FROM one",
-		"between":        "SELECT 1 FROM one WHERE " + r("(") + "(n = 1)" + r(" BETWEEN true AND true)"),
 		"and within or":  "SELECT 1 FROM one WHERE " + r("n = 0 OR n = 1 AND (") + "true" + r(")"),
 		"rows":           "SELECT 1 FROM one WHERE " + r("ROW(") + "n" + r(")") + " IS NOT NULL",
 		"unions":         "SELECT 1" + r(" UNION SELECT 1"),
@@ -62,20 +61,33 @@ func TestStatementsWithinTheDepthLimitRun(t *testing.T) {
 }
 
 // These are flat to the parser, and deep only once they are planned.
-func TestChainsOfNamesEndInAnAnswerOrAnError(t *testing.T) {
+func TestLongChainsOfNamesRun(t *testing.T) {
 	s := startServer(t, "--max-memory=256MB")
 	s.expect(createOne+"CREATE VIEW v0 AS TABLE one", "CREATE VIEW")
 	ctes := func(n int, body string) string {
 		return fmt.Sprintf("WITH c0 AS (TABLE one), %s TABLE c%d", series(n, "c# AS "+body, ", "), n)
 	}
-	s.expect(ctes(200, "(TABLE c@)"), "1")
-	s.expect(ctes(20_000, "(TABLE c@)"), "1|54001")
-	s.expect(ctes(20_000, "MATERIALIZED (TABLE c@)"), "1|54001")
-	s.expect(ctes(60, "NOT MATERIALIZED (SELECT a.n FROM c@ a, c@ b)"), "1|54001|53200")
-	s.expect("SELECT 1 FROM "+series(2000, "one t#", ", "), "1|54001")
+	s.expect(ctes(5000, "(TABLE c@)"), "1")
+	s.expect(ctes(5000, "MATERIALIZED (TABLE c@)"), "1")
+	s.expect(ctes(60, "NOT MATERIALIZED (SELECT a.n FROM c@ a, c@ b)"), "1")
+	s.expect("SELECT 1 FROM "+series(2000, "one t#", ", "), "1")
 
 	s.expect(series(100, "CREATE VIEW v# AS TABLE v@", ";")+"; TABLE v100", "1")
 	s.expect("CREATE OR REPLACE VIEW v0 AS TABLE v100; TABLE v100", "42P17")
+}
+
+func TestNestsThatDoubleAtEachLevelAreRefused(t *testing.T) {
+	s := startServer(t)
+	s.expect(createOne+"CREATE VIEW v0 AS TABLE one;"+series(40, "CREATE VIEW v# AS SELECT a.n FROM v@ a, v@ b", ";"), "CREATE VIEW")
+	s.expect("TABLE v4", "1")
+	s.expect("TABLE v40", "54001")
+	for _, level := range [][2]string{
+		{"(", " BETWEEN true AND true)"}, {"(true BETWEEN SYMMETRIC true AND ", ")"}, {"(", " IN (n = 1, n = 2))"}, {"((", ", 1) < (true, 2))"},
+	} {
+		for depth, want := range map[int]string{5: "t", 40: "54001"} {
+			s.expect("SELECT "+strings.Repeat(level[0], depth)+"(n = 1)"+strings.Repeat(level[1], depth)+" FROM one", want)
+		}
+	}
 }
 
 func TestRecursionEndsAtTheCallLimit(t *testing.T) {

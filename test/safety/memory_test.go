@@ -46,8 +46,8 @@ func TestRunawayStatementsRunOutOfMemoryAlone(t *testing.T) {
 		"SELECT " + copies + ofLong,
 		"SELECT DISTINCT " + copies + ofLong,
 		"SELECT" + ofLong + " ORDER BY " + series(1000, "coalesce(v, '#')", ","),
-		"SELECT ARRAY[" + copies + "]" + ofLong,
-		"SELECT ROW(" + copies + ")::text" + ofLong,
+		"SELECT ARRAY[" + series(250, "v", ",") + "]" + ofLong,
+		"SELECT ROW(" + series(250, "v", ",") + ")::text" + ofLong,
 		"SELECT jsonb_build_array(" + series(99, "v", ",") + ")" + ofLong,
 		"COPY (SELECT " + copies + ofLong + ") TO STDOUT",
 		"CREATE TABLE u AS SELECT " + series(1000, "v AS c#", ",") + ofLong,
@@ -57,6 +57,7 @@ func TestRunawayStatementsRunOutOfMemoryAlone(t *testing.T) {
 		"SELECT " + nest("quote_literal(", ")"),
 		"SELECT " + nest("to_json(", ")::text"),
 		"SELECT " + nest("ROW(", ")"),
+		"WITH RECURSIVE r (v) AS (SELECT '[1]'::jsonb UNION ALL SELECT jsonb_build_array(v, v) FROM r) SELECT count(v) FROM r",
 		"SELECT ('[' || repeat('0,', 4000000) || '0]')::jsonb",
 		"SELECT ('{' || repeat('0,', 4000000) || '0}')::int[]",
 		"INSERT INTO t " + wide,
@@ -83,6 +84,7 @@ func TestRunawayLoopsCanBeCancelled(t *testing.T) {
 		"DO $$BEGIN LOOP END LOOP; END$$",
 		"DO $$BEGIN LOOP BEGIN PERFORM pg_sleep(1); EXCEPTION WHEN OTHERS THEN END; END LOOP; END$$",
 		`SELECT repeat('a', 50 + n) ~ '^(a*)*\1b' FROM t`,
+		`SELECT repeat('a', 50) ~ '^(a*)*\1b'`,
 		"SELECT repeat('a', 2000000 + n) LIKE '%' || repeat('a_', 500000) || 'b' FROM t",
 	} {
 		s.expect(sql, "57014")
