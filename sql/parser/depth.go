@@ -23,18 +23,18 @@ func tooDeep(limit int) error {
 type depthGauge struct {
 	group    group   // the innermost
 	outer    []group // those around it
-	previous keyword
+	previous token
 	limit    int
 }
 
 // A group is a statement, a bracketed part, a CASE, or a BEGIN ATOMIC body.
 type group struct {
-	endsWithEnd bool
-	betweens    int // ANDs still to come that belong to a BETWEEN
-	combiners   int // joins and set operations
-	operators   int // of the current operand
-	inner       int // the depth of the current operand's deepest group
-	finished    int // the depth of the deepest earlier operand
+	opener    keyword // CASE or ATOMIC; none for brackets
+	betweens  int     // ANDs still to come that belong to a BETWEEN
+	combiners int     // joins and set operations
+	operators int     // of the current operand
+	inner     int     // the depth of the current operand's deepest group
+	finished  int     // the depth of the deepest earlier operand
 }
 
 func (g *group) depth() int { return g.combiners + max(g.finished, g.operators+g.inner) }
@@ -48,10 +48,26 @@ func (d *depthGauge) reset(limit int) { *d = depthGauge{outer: d.outer[:0], limi
 
 func (d *depthGauge) atTop() bool { return len(d.outer) == 0 }
 
+// ends reports whether tok, which has not been added, ends the statement.
+func (d *depthGauge) ends(tok token) bool {
+	if !tok.is(';') {
+		return false
+	}
+	d.closeCases()
+	return d.atTop()
+}
+
+// closeCases is called at what no CASE expression holds. One that is still open was a column's label.
+func (d *depthGauge) closeCases() {
+	for d.group.opener == keywordCase {
+		d.close()
+	}
+}
+
 // add takes the next token, and reports whether the depth is still within bounds.
 func (d *depthGauge) add(tok token) bool {
 	previous := d.previous
-	d.previous = tok.keyword
+	d.previous = tok
 	switch tok.kind {
 	case tokenOperator:
 		// A run such as +-+- is split into that many prefix operators.
@@ -72,11 +88,12 @@ func (d *depthGauge) add(tok token) bool {
 func (d *depthGauge) punctuation(char byte) {
 	switch char {
 	case ',', ';':
+		d.closeCases()
 		d.group.separate()
 	case '(', '[':
-		d.open(false)
+		d.open(notKeyword)
 	case ')', ']':
-		for d.group.endsWithEnd {
+		for d.group.opener != notKeyword {
 			d.close()
 		}
 		if !d.atTop() {
@@ -85,7 +102,7 @@ func (d *depthGauge) punctuation(char byte) {
 	}
 }
 
-func (d *depthGauge) keyword(word, previous keyword) {
+func (d *depthGauge) keyword(word keyword, previous token) {
 	g := &d.group
 	switch word {
 	case keywordOperator:
@@ -105,21 +122,22 @@ func (d *depthGauge) keyword(word, previous keyword) {
 		g.combiners++
 		g.separate()
 	case keywordCase:
-		d.open(true)
+		d.open(word)
 	case keywordAtomic:
-		if previous == keywordBegin {
-			d.open(true)
+		if previous.keyword == keywordBegin {
+			d.open(word)
 		}
 	case keywordEnd:
-		if g.endsWithEnd {
+		// Within a body, an END that starts no statement is a column's label.
+		if g.opener == keywordCase || g.opener == keywordAtomic && (previous.is(';') || previous.keyword == keywordAtomic) {
 			d.close()
 		}
 	}
 }
 
-func (d *depthGauge) open(endsWithEnd bool) {
+func (d *depthGauge) open(opener keyword) {
 	d.outer = append(d.outer, d.group)
-	d.group = group{endsWithEnd: endsWithEnd}
+	d.group = group{opener: opener}
 }
 
 func (d *depthGauge) close() {

@@ -17,6 +17,7 @@ func FuzzScanner(f *testing.F) {
 		"SELECT 'a'\n'b', U&'d!0061' UESCAPE '!', N'x', B'1', x'f', 0x1F, 1_000, $1, a$b$, a[1:2]",
 		"CREATE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN a THEN 1 END; SELECT 2; END; BEGIN",
 		"CREATE RULE r AS ON INSERT TO t DO (SELECT 1; SELECT 2); SELECT 1 AS case, t.end FROM t; TABLE t",
+		"CREATE PROCEDURE p() BEGIN ATOMIC SELECT 1 end; SELECT 2 case; END; CREATE PROCEDURE q() BEGIN ATOMIC END; END",
 		"INSERT INTO t VALUES (1, 'a')" + strings.Repeat(",(-2.5, NULL)", 8) + " RETURNING 'r'",
 	} {
 		f.Add(seed)

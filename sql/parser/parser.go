@@ -98,7 +98,7 @@ func guard(text string) error {
 	gauge.reset(MaxDepth)
 	lex := lexer{text: text}
 	for tok := lex.next(); tok.kind != tokenEnd; tok = lex.next() {
-		if tok.is(';') && gauge.atTop() {
+		if gauge.ends(tok) {
 			gauge.reset(MaxDepth)
 		} else if !gauge.add(tok) {
 			return tooDeep(MaxDepth)

@@ -110,7 +110,7 @@ func (s *Scanner) Next() (*Statement, error) {
 	st.Query = tok.is('(') || tok.keyword == keywordQuery || tok.keyword == keywordInsert || tok.keyword == keywordValues
 	expectRows := tok.keyword == keywordInsert
 	end := tok.start
-	for ; tok.kind != tokenEnd && (!tok.is(';') || !s.gauge.atTop()); tok = s.lex.next() {
+	for ; tok.kind != tokenEnd && !s.gauge.ends(tok); tok = s.lex.next() {
 		if !s.gauge.add(tok) {
 			return nil, tooDeep(s.gauge.limit)
 		}

@@ -29,7 +29,7 @@ func (e *Env) affordMembers(text string, bytesEach int) error {
 	if len(text)*bytesEach <= negligibleBytes {
 		return nil
 	}
-	return e.Afford(bytesEach * (strings.Count(text, ",") + strings.Count(text, "[") + strings.Count(text, "{")))
+	return e.Afford(bytesEach * (strings.Count(text, ",") + strings.Count(text, "]") + strings.Count(text, "}")))
 }
 
 // AffordReach is [Env.Afford] for extending a to a subscript, which pads it with NULLs.
