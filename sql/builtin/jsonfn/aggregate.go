@@ -58,5 +58,5 @@ func (a *collector) Result() (types.Value, error) {
 	if len(a.text) == 0 {
 		return types.Null, nil
 	}
-	return a.format.fromText(slices.Concat(a.text, []byte(a.closing)))
+	return a.format.fromText(a.call.Env, slices.Concat(a.text, []byte(a.closing)))
 }

@@ -11,7 +11,7 @@ func registerBuilders(r *fn.Registry, f format) {
 	r.Add(fn.Scalar("to_"+t.Name, fn.Args{types.AnyElement}, t, func(c *fn.Call, args []types.Value) (types.Value, error) {
 		w := newWriter(c)
 		w.value(c.Args[0], args[0])
-		return f.fromText(w.out)
+		return f.fromText(c.Env, w.out)
 	}).AsStable())
 	variadic := func(name string, build func(format, *writer, arguments) error) {
 		body := func(c *fn.Call, args []types.Value) (types.Value, error) {
@@ -56,7 +56,7 @@ func built(f format, c *fn.Call, list arguments, build func(format, *writer, arg
 	if err := build(f, &w, list); err != nil {
 		return types.Null, err
 	}
-	return f.fromText(w.out)
+	return f.fromText(c.Env, w.out)
 }
 
 func buildArray(_ format, w *writer, list arguments) error {

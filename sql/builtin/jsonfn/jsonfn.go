@@ -37,7 +37,7 @@ type format interface {
 	// plain returns a string's contents, and the text of anything else.
 	plain(doc types.Value) (string, error)
 	// fromText takes valid JSON, which the result may point into.
-	fromText(text []byte) (types.Value, error)
+	fromText(env *fn.Env, text []byte) (types.Value, error)
 }
 
 type textFormat struct{}
@@ -51,10 +51,12 @@ func foundText(t jsonb.Text, err error) (types.Value, error) {
 	return types.NewText(string(t)), err
 }
 
-func (textFormat) sqlType() *types.Type                      { return types.JSON }
-func (textFormat) kind(doc types.Value) jsonb.Kind           { return textOf(doc).Kind() }
-func (textFormat) plain(doc types.Value) (string, error)     { return textOf(doc).Plain() }
-func (textFormat) fromText(text []byte) (types.Value, error) { return types.NewBytes(text), nil }
+func (textFormat) sqlType() *types.Type                  { return types.JSON }
+func (textFormat) kind(doc types.Value) jsonb.Kind       { return textOf(doc).Kind() }
+func (textFormat) plain(doc types.Value) (string, error) { return textOf(doc).Plain() }
+func (textFormat) fromText(_ *fn.Env, text []byte) (types.Value, error) {
+	return types.NewBytes(text), nil
+}
 
 func (textFormat) field(doc types.Value, key string) (types.Value, error) {
 	return foundText(textOf(doc).Field(key))
@@ -80,8 +82,8 @@ func (binaryFormat) sqlType() *types.Type                  { return types.JSONB 
 func (binaryFormat) kind(doc types.Value) jsonb.Kind       { return doc.JSONB().Kind() }
 func (binaryFormat) plain(doc types.Value) (string, error) { return doc.JSONB().Plain(), nil }
 
-func (binaryFormat) fromText(text []byte) (types.Value, error) {
-	return document(jsonb.Parse(types.NewBytes(text).Text()))
+func (binaryFormat) fromText(env *fn.Env, text []byte) (types.Value, error) {
+	return types.JSONB.Parse(&env.Env, types.NewBytes(text).Text())
 }
 
 func (binaryFormat) field(doc types.Value, key string) (types.Value, error) {
