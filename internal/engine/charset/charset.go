@@ -110,7 +110,8 @@ func (c *Charset) Decode(text string) (string, error) {
 		return c.decodeBytes(table, text)
 	}
 	decoded, err := c.encoding.NewDecoder().String(text)
-	if err != nil || strings.ContainsRune(decoded, utf8.RuneError) {
+	// The library reads the byte 0x80 as a character of Shift JIS, but cannot write that.
+	if err != nil || strings.ContainsRune(decoded, utf8.RuneError) || c.encoding == japanese.ShiftJIS && strings.ContainsRune(decoded, 0x80) {
 		return "", pgerr.New(pgerr.CharacterNotInRepertoire, "invalid byte sequence for encoding %q", c.Name)
 	}
 	return decoded, nil
