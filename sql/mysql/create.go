@@ -91,7 +91,8 @@ func (t *translation) createTable(namespace string) {
 		t.each(func() { t.tableElement(table) })
 		t.expect(")")
 	}
-	for t.tableOption(table) || t.accept(",") {
+	for t.tableOption(table) {
+		t.accept(",")
 	}
 	switch {
 	case t.done() && defined:

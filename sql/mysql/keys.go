@@ -110,7 +110,8 @@ func (t *translation) keyParts() (parts []keyPart) {
 
 // indexOptions skips what chooses or describes MySQL's own structure.
 func (t *translation) indexOptions() {
-	for t.accept("visible") || t.accept("invisible") || t.acceptOption(indexOptions) {
+	for more := true; more; {
+		more = t.accept("visible") || t.accept("invisible") || t.acceptOption(indexOptions)
 	}
 }
 

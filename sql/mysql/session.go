@@ -52,11 +52,12 @@ var modeWords = wordSet(", committed isolation level only read repeatable serial
 func (t *translation) transactionModes() string {
 	var words []string
 	for !t.done() {
-		if t.accept("with", "consistent", "snapshot") {
+		switch {
+		case t.accept("with", "consistent", "snapshot"):
 			words = append(words, "ISOLATION LEVEL REPEATABLE READ")
-		} else if modeWords[t.peek().word] {
+		case modeWords[t.peek().word]:
 			words = append(words, t.next().name())
-		} else {
+		default:
 			t.unexpected()
 		}
 	}

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/memdb/memdb/test/harness"
 )
@@ -56,7 +55,8 @@ func TestInstall(t *testing.T) {
 	if !*enabled {
 		t.Skip("it needs -install")
 	}
-	version := fmt.Sprintf("v0.0.0-install.%d", time.Now().Unix())
+	commit := output(t, "git", "rev-parse", "HEAD")
+	version := "v0.0.0-install.g" + commit[:12] // the go command trusts a version never to change
 	checkout, cache := output(t, "git", "rev-parse", "--show-toplevel"), output(t, "go", "env", "GOMODCACHE")
 	others := "file://" + filepath.Join(cache, "cache", "download")
 	t.Setenv("GOSUMDB", "off")
@@ -68,39 +68,39 @@ func TestInstall(t *testing.T) {
 		keepCacheClean(t, cache)
 		t.Setenv("GOPROXY", others)
 		t.Setenv("GONOPROXY", module)
-		t.Setenv("GIT_CONFIG_KEY_0", "url.file://"+repository(t, checkout, version)+".insteadOf")
+		t.Setenv("GIT_CONFIG_KEY_0", "url.file://"+repository(t, checkout, commit, version)+".insteadOf")
 		t.Setenv("GIT_CONFIG_VALUE_0", "https://"+module)
 		t.Setenv("GIT_CONFIG_COUNT", "1")
 		use(t, version)
 	})
 	t.Run("zip", func(t *testing.T) {
 		keepCacheClean(t, cache)
-		t.Setenv("GOPROXY", "file://"+proxy(t, checkout, version)+","+others)
+		t.Setenv("GOPROXY", "file://"+proxy(t, checkout, commit, version)+","+others)
 		t.Setenv("GONOPROXY", "none")
 		use(t, version)
 	})
 }
 
-// repository returns a folder with a repository in which the last commit has a tag.
-func repository(t *testing.T, checkout, version string) string {
+// repository returns a folder with a repository in which the commit has a tag.
+func repository(t *testing.T, checkout, commit, version string) string {
 	dir := t.TempDir()
 	output(t, "git", "init", "--bare", dir)
-	output(t, "git", "-C", dir, "fetch", checkout, "HEAD:refs/tags/"+version)
+	output(t, "git", "-C", dir, "fetch", checkout, commit+":refs/tags/"+version)
 	return dir
 }
 
 // proxy returns a folder that is laid out as a module proxy.
-func proxy(t *testing.T, checkout, version string) string {
+func proxy(t *testing.T, checkout, commit, version string) string {
 	root := t.TempDir()
 	base := filepath.Join(root, module, "@v", version)
 	check(t, os.MkdirAll(filepath.Dir(base), 0o700))
-	archive := []string{"-C", checkout, "archive", "--format=zip", "--prefix=" + module + "@" + version + "/", "--output=" + base + ".zip", "HEAD", "."}
+	archive := []string{"-C", checkout, "archive", "--format=zip", "--prefix=" + module + "@" + version + "/", "--output=" + base + ".zip", commit, "."}
 	for nested := range strings.FieldsSeq(output(t, "git", "-C", checkout, "ls-files", "*/go.mod")) {
 		archive = append(archive, ":(exclude)"+filepath.Dir(nested)) // a module holds no others
 	}
 	output(t, "git", archive...)
 	for name, text := range map[string]string{
-		base + ".mod":  harness.Run(t, "", "git", "-C", checkout, "show", "HEAD:go.mod"),
+		base + ".mod":  harness.Run(t, "", "git", "-C", checkout, "show", commit+":go.mod"),
 		base + ".info": fmt.Sprintf(`{"Version": %q}`, version),
 		filepath.Join(filepath.Dir(base), "list"): version + "\n",
 	} {
