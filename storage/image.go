@@ -4,6 +4,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/memdb/memdb/index/prefetch"
 	"github.com/memdb/memdb/txn"
 )
 
@@ -125,10 +126,32 @@ func (m *image) rows() int64 {
 	return n
 }
 
+// The processor's own read-ahead stops at every 4 kB, and on a virtual machine
+// each new start costs as much as evaluating a dozen rows.
+const (
+	readAheadStep  = 8   // rows asked for at a time
+	readAheadRows  = 16  // how far ahead those are
+	readAheadBytes = 128 // of a row, on average: most of a longer one is usually not read
+)
+
+// readAhead is called at each multiple of readAheadStep by whoever reads slots in order.
+func (m *image) readAhead(slot int) {
+	from, to := slot+readAheadRows, min(slot+readAheadRows+readAheadStep, m.count)
+	if slot == 0 {
+		from = 0
+	}
+	if from < to && m.ends[from] < m.ends[to] {
+		prefetch.Range(unsafe.Pointer(&m.data[m.ends[from]]), min(int(m.ends[to]-m.ends[from]), (to-from)*readAheadBytes))
+	}
+}
+
 // scan yields the rows in slots from to to, where first is the RowID of slot 0.
 func (m *image) scan(first RowID, from, to int, yield func(RowID, Row) bool) bool {
 	data := m.data
 	for slot, to := from, min(to, m.count); slot < to; slot++ {
+		if slot%readAheadStep == 0 {
+			m.readAhead(slot)
+		}
 		start, end := m.ends[slot], m.ends[slot+1]
 		row := Row(data[start:end:end])
 		if len(row) <= 1 {

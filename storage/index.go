@@ -29,14 +29,15 @@ func (ix *Index) open() (*Index, error) {
 // A probe is the state of one read of an index. A Tx keeps those that are not in
 // use, so that a read allocates nothing although the tree is behind an interface.
 type probe struct {
-	ix      *Index
-	snap    Snapshot
-	yield   func(RowID, Row) bool
-	missed  *misses
-	page    *page // of the previous entry
-	entries int64
-	found   bool // some row was yielded
-	last    Row  // the row at which yield ended the read
+	ix       *Index
+	snap     Snapshot
+	yield    func(RowID, Row) bool
+	missed   *misses
+	page     *page // of the previous entry
+	previous RowID // of that entry: rows are often stored in the order of their keys
+	entries  int64
+	found    bool // some row was yielded
+	last     Row  // the row at which yield ended the read
 
 	visit       func(entry []byte, id uint64) bool // visitEntry, bound once
 	key, lo, hi []byte
@@ -71,6 +72,12 @@ func (p *probe) visitEntry(entry []byte, value uint64) bool {
 			return true
 		}
 	}
+	if id.slot()%readAheadStep == 0 && id == p.previous+1 {
+		if base := p.page.base.Load(); base.visible(&p.snap) {
+			base.readAhead(id.slot())
+		}
+	}
+	p.previous = id
 	row := p.page.visible(id.slot(), &p.snap, p.missed)
 	if p.missed.failed() {
 		return false

@@ -282,26 +282,39 @@ func (l *Layout) Decoder(columns, slots []int) *Decoder {
 
 // Decode fills the decoder's slots of dst. Only arrays and records allocate.
 func (d *Decoder) Decode(row Row, dst []types.Value) {
-	narrow := int(row[0]) - 1 // the columns that have offsets of one byte
+	// This loop takes the commonest cases. It makes no call, and so stays in registers.
 	for i := range d.steps {
 		s := &d.steps[i]
+		if s.column+1 >= int(row[0]) { // the offset is wide, or not there
+			decodeAny(d.steps[i:], row, dst)
+			return
+		}
+		switch start, end := int(row[s.column]), int(row[s.column+1]); {
+		case end-start == 4 && s.repr == types.ReprInt32:
+			dst[s.slot] = types.NewInt(int64(int32(binary.LittleEndian.Uint32(row[start : start+4]))))
+		case end-start == 8 && s.repr == types.ReprInt64:
+			dst[s.slot] = types.NewInt(int64(binary.LittleEndian.Uint64(row[start : start+8])))
+		case end == start:
+			dst[s.slot] = types.Null
+		case s.repr == types.ReprBytes:
+			dst[s.slot] = types.NewBytes(row[start : end-1])
+		default:
+			decodeAny(d.steps[i:], row, dst)
+			return
+		}
+	}
+}
+
+func decodeAny(steps []decodeStep, row Row, dst []types.Value) {
+	for i := range steps {
+		s := &steps[i]
 		var b []byte
-		if s.column < narrow {
+		if s.column+1 < int(row[0]) {
 			b = row[row[s.column]:row[s.column+1]]
 		} else if b = row.wideColumn(s.column); b == nil {
 			b = s.missing
 		}
-		// The commonest cases of load are repeated here to spare each a call.
-		switch {
-		case len(b) == 0:
-			dst[s.slot] = types.Null
-		case s.repr == types.ReprInt32 && len(b) == 4:
-			dst[s.slot] = types.NewInt(int64(int32(binary.LittleEndian.Uint32(b))))
-		case s.repr == types.ReprInt64 && len(b) == 8:
-			dst[s.slot] = types.NewInt(int64(binary.LittleEndian.Uint64(b)))
-		case s.repr == types.ReprBytes:
-			dst[s.slot] = types.NewBytes(b[:len(b)-1])
-		default:
+		if dst[s.slot] = types.Null; len(b) > 0 {
 			dst[s.slot] = s.load(b)
 		}
 	}

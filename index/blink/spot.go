@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/memdb/memdb/index/internal/prefetch"
+	"github.com/memdb/memdb/index/prefetch"
 )
 
 // A spot is where the level above last saw a bottom node of a slottedTree. The

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/memdb/memdb/index/internal/prefetch"
+	"github.com/memdb/memdb/index/prefetch"
 )
 
 // tails holds what the heads of a leaf's slots leave out, or is nil if that is

@@ -22,13 +22,22 @@ type aggregateCall struct {
 	args   []types.Value
 	filter expr.Predicate
 	order  order
+
+	// The commonest calls have nothing to evaluate: no arguments, or one that is a slot.
+	always, inPlace bool
 }
 
 func (m *machine) newAggregateCall(call *plan.AggregateCall) *aggregateCall {
-	return &aggregateCall{
+	c := &aggregateCall{
 		AggregateCall: call, site: m.code.Site(call.Call), filter: m.code.Predicate(call.Filter), order: m.newOrder(call.Order),
-		codes: m.code.CompileAll(call.Call.Args), args: make([]types.Value, len(call.Call.Args)),
+		codes: m.code.CompileAll(call.Call.Args), args: scratch(len(call.Call.Args)),
 	}
+	args := call.Call.Args
+	c.always = call.Filter == nil && len(args) == 0
+	if c.inPlace = call.Filter == nil && len(args) == 1 && args[0].Op == expr.Column && !call.Call.Func.OnNull; c.inPlace {
+		c.args = m.slots[args[0].Slot:][:1:1]
+	}
+	return c
 }
 
 // evalArgs reports whether the row counts for the aggregate.
@@ -112,7 +121,8 @@ type grouping struct {
 	members      []int // positions in the Aggregate's keys
 	key          *key
 	table        *keyTable
-	rows         *rowBuffer // the key, and then the carried columns
+	slots        []expr.Slot // of the key, and then of the carried columns
+	rows         *rowBuffer  // their values
 	accumulators []fn.Accumulator
 }
 
@@ -135,13 +145,18 @@ func (m *machine) newAggregator(n *plan.Aggregate, needed expr.Slots) *aggregato
 		}
 	}
 	for _, members := range n.Sets {
-		exprs := make([]*expr.Expr, len(members))
+		exprs, slots := make([]*expr.Expr, len(members)), make([]expr.Slot, len(members))
 		for i, member := range members {
-			exprs[i] = n.Keys[member].Expr
+			exprs[i], slots[i] = n.Keys[member].Expr, n.Keys[member].Slot
 		}
-		a.sets = append(a.sets, &grouping{members: members, key: m.newKey(exprs), table: m.newKeyTable(), rows: m.newBuffer(len(members) + len(n.Carried))})
+		slots = append(slots, n.Carried...)
+		a.sets = append(a.sets, &grouping{members: members, key: m.newKey(exprs), table: m.newKeyTable(), slots: slots, rows: m.newBuffer(len(slots))})
 	}
-	a.input = m.compile(n.Input, uses.Parts().Uses(), a.consume)
+	var consume step
+	for _, set := range a.sets {
+		consume = a.consumer(set, consume)
+	}
+	a.input = m.compile(n.Input, uses.Parts().Uses(), consume)
 	m.cleanups = append(m.cleanups, a.reset)
 	return a
 }
@@ -198,39 +213,43 @@ func (a *aggregator) open(set *grouping) error {
 	return cmp.Or(set.rows.add(a.row), set.rows.charge(accumulatorBytes*len(a.calls)))
 }
 
-func (a *aggregator) consume() error {
-	for _, set := range a.sets {
-		accumulators := set.accumulators
-		if len(set.members) > 0 {
-			group, isNew, err := set.table.intern(set.key)
-			if isNew {
-				err = a.open(set)
+// consumer returns the step that adds the row in the slots to its group in a set, and then calls next, if any.
+func (a *aggregator) consumer(set *grouping, next step) step {
+	calls, keyed := a.calls, len(set.members) > 0
+	return func() (err error) {
+		group := 0
+		if keyed {
+			if group, err = set.table.lookUp(set.key); group == absent && err == nil {
+				group, err = set.table.add(set.key)
+				err = cmp.Or(err, a.open(set))
 			}
 			if err != nil {
 				return err
 			}
-			accumulators = set.accumulators[group*len(a.calls):]
 		}
-		for i, call := range a.calls {
-			counts, err := call.evalArgs()
+		for i, accumulator := range set.accumulators[group*len(calls):][:len(calls)] {
+			call, counts := calls[i], true
+			if call.inPlace {
+				counts = !call.args[0].IsNull()
+			} else if !call.always {
+				counts, err = call.evalArgs()
+			}
 			if counts {
-				err = accumulators[i].Add(call.args)
+				err = accumulator.Add(call.args)
 			}
 			if err != nil {
 				return err
 			}
 		}
+		if next == nil {
+			return nil
+		}
+		return next()
 	}
-	return nil
 }
 
 func (a *aggregator) produce(set *grouping, next step) (err error) {
 	m, n := a.m, a.node
-	var slots []expr.Slot
-	for _, member := range set.members {
-		slots = append(slots, n.Keys[member].Slot)
-	}
-	slots = append(slots, n.Carried...)
 	for group := range set.rows.len {
 		for _, key := range n.Keys {
 			m.slots[key.Slot] = types.Null
@@ -243,7 +262,7 @@ func (a *aggregator) produce(set *grouping, next step) (err error) {
 				return err
 			}
 		}
-		if err := m.produce(slots, set.rows.row(group), next); err != nil {
+		if err := m.produce(set.slots, set.rows.row(group), next); err != nil {
 			return err
 		}
 	}

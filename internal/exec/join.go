@@ -16,16 +16,20 @@ func (m *machine) join(n *plan.Join, needed expr.Slots, next step) step {
 	var table *joinTable
 	var current int // the stored row that is being paired
 	enough := new(stop)
-	pair := m.when(n.Cond, func() error {
-		matched = true
-		switch n.Kind {
-		case plan.Semi, plan.Anti:
-			return enough
-		case plan.Full:
-			table.paired[current] = true
+	pair := next
+	if n.Kind != plan.Inner {
+		pair = func() error {
+			matched = true
+			switch n.Kind {
+			case plan.Semi, plan.Anti:
+				return enough
+			case plan.Full:
+				table.paired[current] = true
+			}
+			return next()
 		}
-		return next()
-	})
+	}
+	pair = m.when(n.Cond, pair)
 	if n.Stored {
 		table = m.joinTable(n, needed, rightSlots)
 		partners = table.prober(m, n, &current, pair)
@@ -101,15 +105,13 @@ func (t *joinTable) insert(key *key, keepUnmatched bool) error {
 	if isNew {
 		t.chains = append(t.chains, chain{absent, absent})
 	}
-	if row, c := int32(t.len), &t.chains[number]; key.hasNull() {
-		// NULL equals nothing, so its chain stays empty.
-		if !keepUnmatched {
-			return nil
-		}
-	} else if c.first == absent {
+	switch row, c := int32(t.len), &t.chains[number]; {
+	case isNew && !key.hasNull():
 		c.first, c.last = row, row
-	} else {
+	case c.first != absent:
 		t.next[c.last], c.last = row, row
+	case !keepUnmatched: // NULL equals nothing, so its chain stays empty.
+		return nil
 	}
 	t.next = append(t.next, absent)
 	return t.addSlots(t.builder, t.slots)
@@ -130,16 +132,19 @@ func (t *joinTable) prober(m *machine, n *plan.Join, current *int, pair step) st
 				return err
 			}
 		}
-		if err := key.eval(); err != nil {
+		number, err := t.keys.lookUp(key)
+		if number == absent {
 			return err
 		}
-		number := t.keys.find(key)
-		if number == absent {
-			return nil
-		}
 		for row := t.chains[number].first; row != absent; row = t.next[row] {
-			*current = int(row)
-			if err := m.produce(t.slots, t.row(int(row)), pair); err != nil {
+			if n.Kind == plan.Full {
+				*current = int(row)
+			}
+			m.store(t.slots, t.row(int(row)))
+			if err = m.tick(); err == nil {
+				err = pair()
+			}
+			if err != nil {
 				return err
 			}
 		}

@@ -20,7 +20,7 @@ type key struct {
 }
 
 func (m *machine) newKey(exprs []*expr.Expr) *key {
-	k := &key{x: m.execution, codes: m.code.CompileAll(exprs), values: make([]types.Value, len(exprs))}
+	k := &key{x: m.execution, codes: m.code.CompileAll(exprs), values: scratch(len(exprs))}
 	for _, e := range exprs {
 		k.types = append(k.types, e.Type)
 	}
@@ -147,13 +147,32 @@ func (t *keyTable) grow() {
 	}
 }
 
+// lookUp evaluates k and finds it. If it is found, k may not have kept its value.
+func (t *keyTable) lookUp(k *key) (int, error) {
+	if !k.isInt || t.buckets == nil {
+		if err := k.eval(); err != nil {
+			return absent, err
+		}
+		return t.find(k), nil
+	}
+	v, err := k.codes[0].Eval()
+	if err != nil {
+		return absent, err
+	}
+	number := t.null
+	if !v.IsNull() {
+		number = t.probe(v.Int()).number
+	}
+	if number == 0 {
+		k.values[0] = v
+	}
+	return number - 1, nil
+}
+
 // intern evaluates k and returns its number, and whether that is a new one.
 func (t *keyTable) intern(k *key) (number int, isNew bool, err error) {
-	if err := k.eval(); err != nil {
-		return absent, false, err
-	}
-	if number = t.find(k); number != absent {
-		return number, false, nil
+	if number, err = t.lookUp(k); number != absent || err != nil {
+		return number, false, err
 	}
 	number, err = t.add(k)
 	return number, err == nil, err

@@ -18,6 +18,7 @@ type machine struct {
 	slots []types.Value // slot 0 takes what nobody reads
 	code  *expr.Compiler
 	ticks uint
+	_     [cacheLine]byte // keeps ticks away from the next machine in memory
 
 	subqueries map[*expr.Sub]expr.Code
 	ctes       map[*plan.CTE]*storedRows
@@ -30,9 +31,18 @@ type machine struct {
 }
 
 func newMachine(x *execution) *machine {
-	m := &machine{execution: x, slots: make([]types.Value, len(x.stmt.Slots))}
+	m := &machine{execution: x, slots: scratch(len(x.stmt.Slots))}
 	m.code = expr.NewCompiler(m)
 	return m
+}
+
+const cacheLine = 64
+
+// scratch returns room for values that are written for each row. It shares no
+// cache line with anything else, which a machine on another core might be using.
+func scratch(n int) []types.Value {
+	const margin = cacheLine / valueBytes
+	return make([]types.Value, n+2*margin)[margin:][:n:n]
 }
 
 // remember sets an entry of a map that is made on first use: most plans need none of them.

@@ -11,12 +11,10 @@ import (
 
 // A tableScan turns the rows that storage yields into slots.
 type tableScan struct {
-	m       *machine
-	node    *plan.Scan
-	decoder *storage.Decoder
-	next    step
-	yield   func(storage.RowID, storage.Row) bool // visit, bound once
-	err     error
+	m     *machine
+	node  *plan.Scan
+	yield func(storage.RowID, storage.Row) bool
+	err   error
 
 	// In a parallel scan, the part of the table that falls to this machine.
 	shared *storage.Table
@@ -36,12 +34,12 @@ func (m *machine) scan(n *plan.Scan, needed expr.Slots, next step) step {
 				WithHint("Use the REFRESH MATERIALIZED VIEW command.")
 		}
 	}
-	s := &tableScan{m: m, node: n, next: m.when(n.Filter, next), stats: m.analysis[n]}
-	s.decoder, s.yield = m.decoder(n.Table, n.Columns, needed.Union(expr.Reads(n.Filter))), s.visit
-	if s.stats != nil {
+	s := &tableScan{m: m, node: n, stats: m.analysis[n]}
+	s.yield = s.visitor(needed, next)
+	if visit := s.yield; s.stats != nil {
 		s.yield = func(id storage.RowID, row storage.Row) bool {
 			s.stats.read++
-			return s.visit(id, row)
+			return visit(id, row)
 		}
 	}
 	switch {
@@ -72,21 +70,31 @@ func (m *machine) decoder(table *schema.Table, columns []expr.Slot, needed expr.
 	return m.layout(table, columns).Decoder(positions, slots)
 }
 
-func (s *tableScan) visit(id storage.RowID, row storage.Row) bool {
-	m := s.m
-	s.decoder.Decode(row, m.slots)
-	m.slots[s.node.RowID] = types.NewInt(int64(id))
-	err := m.tick()
-	if err == nil {
-		if err = s.next(); err == nil {
-			return true
+// visitor returns what storage is to call for each row. It is the innermost loop of most statements.
+func (s *tableScan) visitor(needed expr.Slots, next step) func(storage.RowID, storage.Row) bool {
+	m, n := s.m, s.node
+	needed = needed.Union(expr.Reads(n.Filter))
+	decoder, filter, wantsID := m.decoder(n.Table, n.Columns, needed), m.code.Predicate(n.Filter), needed.Has(n.RowID)
+	return func(id storage.RowID, row storage.Row) bool {
+		decoder.Decode(row, m.slots)
+		if wantsID {
+			m.slots[n.RowID] = types.NewInt(int64(id))
 		}
+		passes, err := true, m.tick()
+		if filter != nil && err == nil {
+			passes, err = filter()
+		}
+		if passes && err == nil {
+			err = next()
+		}
+		if err != nil {
+			s.err = err
+		}
+		return err == nil
 	}
-	s.err = err
-	return false
 }
 
-// outcome returns storage's error, or else the one that made visit stop.
+// outcome returns storage's error, or else the one that made yield stop.
 func (s *tableScan) outcome(err error) error {
 	if err == nil {
 		err = s.err

@@ -53,21 +53,18 @@ func compareInts(op fn.Comparison, left, right Code) Predicate {
 	less := op == fn.Lt || op == fn.Le || op == fn.Ne
 	equal := op == fn.Eq || op == fn.Le || op == fn.Ge
 	greater := op == fn.Gt || op == fn.Ge || op == fn.Ne
+	holds := func(a, b types.Value) bool {
+		return !a.IsNull() && !b.IsNull() && (less && a.Int() < b.Int() || equal && a.Int() == b.Int() || greater && a.Int() > b.Int())
+	}
+	if b := right.ref; b != nil {
+		return func() (bool, error) {
+			a, err := left.Eval()
+			return err == nil && holds(a, *b), err
+		}
+	}
 	return func() (bool, error) {
-		a, err := left.Eval()
-		if err != nil {
-			return false, err
-		}
-		b, err := right.Eval()
-		switch {
-		case err != nil || a.IsNull() || b.IsNull():
-			return false, err
-		case a.Int() == b.Int():
-			return equal, nil
-		case a.Int() < b.Int():
-			return less, nil
-		}
-		return greater, nil
+		a, b, err := evalPair(left, right)
+		return err == nil && holds(a, b), err
 	}
 }
 

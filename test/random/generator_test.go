@@ -85,7 +85,7 @@ func (g *generator) operator() string { return g.pick("=", "=", "<", "<=", ">", 
 
 // value returns something to compare a column with, not always of its type.
 func (g *generator) value(column string) string {
-	switch isNumber := !strings.Contains("s d ok", column); {
+	switch isNumber := column != "s" && column != "d" && column != "ok"; {
 	case g.chance(15):
 		return "NULL"
 	case isNumber && g.chance(4):

@@ -96,6 +96,9 @@ func remainder(a, b types.Value) (types.Value, error) {
 	if b.Int() == 0 {
 		return types.Null, decimal.ErrDivisionByZero
 	}
+	if uint64(a.Int()|b.Int()) <= math.MaxUint32 { // the narrow division is faster
+		return types.NewInt(int64(uint32(a.Int()) % uint32(b.Int()))), nil
+	}
 	return types.NewInt(a.Int() % b.Int()), nil
 }
 
