@@ -49,8 +49,7 @@ func (a *aggregator) parallel(needed expr.Slots) step {
 		}
 		for i, part := range parts {
 			member := team[i].m
-			copy(member.slots, m.slots)
-			member.code.Use(m.ctx.Env)
+			member.follow(m)
 			member.scans[scan].shared, member.scans[scan].part = table, part
 		}
 		defer func() { m.scans[scan].shared = nil }()
@@ -65,10 +64,17 @@ func (a *aggregator) mergeable() bool {
 	})
 }
 
-func gatherAll(team []*aggregator) error {
-	errs := make([]error, len(team))
+// follow readies a helper to work for leader, whose outer columns it may read.
+func (m *machine) follow(leader *machine) {
+	copy(m.slots, leader.slots)
+	m.code.Use(m.ctx.Env)
+}
+
+// together runs n tasks side by side, and returns the outcome of each.
+func together(n int, task func(i int) error) []error {
+	errs := make([]error, n)
 	var wg sync.WaitGroup
-	for i, member := range team {
+	for i := range n {
 		wg.Go(func() {
 			// A panic costs only its statement, on these goroutines too.
 			defer func() {
@@ -76,11 +82,15 @@ func gatherAll(team []*aggregator) error {
 					errs[i] = fmt.Errorf("panic in a parallel scan: %v\n%s", r, debug.Stack())
 				}
 			}()
-			errs[i] = member.gather()
+			errs[i] = task(i)
 		})
 	}
 	wg.Wait()
-	err := cmp.Or(errs...)
+	return errs
+}
+
+func gatherAll(team []*aggregator) error {
+	err := cmp.Or(together(len(team), func(i int) error { return team[i].gather() })...)
 	for _, helper := range team[1:] {
 		for i := range helper.sets {
 			if err == nil {

@@ -48,7 +48,10 @@ func (m *machine) scan(n *plan.Scan, needed expr.Slots, next step) step {
 	case len(n.Paths) > 0:
 		return s.throughPaths()
 	}
-	return remember(&m.scans, n, s).sequential
+	if remember(&m.scans, n, s); n.Parallel && s.stats == nil {
+		return s.sifted()
+	}
+	return s.sequential
 }
 
 func (m *machine) layout(table *schema.Table, columns []expr.Slot) *storage.Layout {

@@ -63,12 +63,19 @@ func (o *optimizer) extremes(n *plan.Aggregate) (all plan.Node) {
 	return all
 }
 
+// needsConnection reports whether e itself can be evaluated only on the connection's goroutine.
+func needsConnection(e *expr.Expr) bool {
+	return e.Op == expr.Subquery || e.OwnVolatility() != fn.Immutable || callsUser(e)
+}
+
+// isLargeScan reports whether n reads all of a table that is worth splitting among cores.
+func (o *optimizer) isLargeScan(n *plan.Scan) bool {
+	return len(n.Paths) == 0 && n.ByRowID == nil && o.tableRows(n) >= parallelRows
+}
+
 // splittable reports whether n's input is a pipeline from one large table whose
 // parts may run side by side: it touches neither the connection nor an index.
 func (o *optimizer) splittable(n *plan.Aggregate) bool {
-	needsConnection := func(e *expr.Expr) bool {
-		return e.Op == expr.Subquery || e.OwnVolatility() != fn.Immutable || callsUser(e) || e.Op == expr.Constrain
-	}
 	if slices.ContainsFunc(n.Calls, func(call *plan.AggregateCall) bool { return call.Distinct || len(call.Order) > 0 }) {
 		return false
 	}
@@ -78,7 +85,7 @@ func (o *optimizer) splittable(n *plan.Aggregate) bool {
 		}
 		switch step := node.(type) {
 		case *plan.Scan:
-			return len(step.Paths) == 0 && step.ByRowID == nil && o.tableRows(step) >= parallelRows
+			return o.isLargeScan(step)
 		case *plan.Join:
 			if !step.Stored || step.Kind == plan.Full {
 				return false

@@ -47,6 +47,7 @@ func (o *optimizer) scan(n *plan.Scan, req request) (plan.Node, bool) {
 	joins, plain := partition(chosen.rest, func(e *expr.Expr) bool { return e.HasSubquery() })
 	c := *n
 	c.Paths, c.ByRowID, c.Filter = chosen.paths, chosen.byRowID, cheapestFirst(plain)
+	c.Parallel = o.isLargeScan(&c) && o.selectivity(plain...) < defaultSelectivity && c.Filter.Find(needsConnection) == nil
 	estimate(&c, min(chosen.found, result/o.selectivity(joins...)), chosen.cost+chosen.found*evaluateCost*float64(len(plain)))
 	return o.filter(&c, append(joins, gates...)), chosen.ordered
 }
@@ -118,7 +119,7 @@ func (o *optimizer) throughIndex(n *plan.Scan, own expr.Slots, index *plan.Index
 	}
 	a.found = max(a.found, 1)
 	a.cost = descents*descentCost + a.found*entryCost - evaluateCost*float64(len(path.Bounds))
-	a.ordered, path.Backward = o.delivers(n, own, path, order)
+	a.ordered, path.Backward = o.delivers(own, path, order)
 	return a, len(path.Bounds) > 0 || a.ordered || index.Where != nil || o.NoSeqScan
 }
 
@@ -142,12 +143,12 @@ func (o *optimizer) throughEither(n *plan.Scan, own expr.Slots, or *expr.Expr) (
 }
 
 // delivers reports whether a path gives its rows in an order, and in which direction.
-func (o *optimizer) delivers(n *plan.Scan, own expr.Slots, path *plan.Path, order []plan.SortKey) (ordered, backward bool) {
+func (o *optimizer) delivers(own expr.Slots, path *plan.Path, order []plan.SortKey) (ordered, backward bool) {
 	index, m := path.Index, matcher{optimizer: o, own: own, index: path.Index}
 	single := func(key int) bool { return key < len(path.Bounds) && isSingle(path.Bounds[key]) }
 	notNull := func(key int) bool {
-		column := index.Keys[key].Column
-		return column >= 0 && n.Table.Columns[column].NotNull || key < len(path.Bounds) && !admitsNull(path.Bounds[key])
+		// A NOT NULL constraint proves nothing: the snapshot may be older than it.
+		return key < len(path.Bounds) && !admitsNull(path.Bounds[key])
 	}
 	next, directed, distinct := 0, false, index.Unique && !index.Deferrable
 	for _, want := range order {
@@ -159,7 +160,7 @@ func (o *optimizer) delivers(n *plan.Scan, own expr.Slots, path *plan.Path, orde
 			continue
 		}
 		for ; next < len(index.Keys) && single(next); next++ {
-			distinct = distinct && notNull(next)
+			distinct = distinct && (index.Primary || notNull(next))
 		}
 		if next == len(index.Keys) {
 			// No two rows agree on the keys so far, so the rest of the order never comes into play.
@@ -170,7 +171,7 @@ func (o *optimizer) delivers(n *plan.Scan, own expr.Slots, path *plan.Path, orde
 		if !m.isKey(want.Expr, next) || directed && reversed != backward || !notNull(next) && (key.NullsFirst != want.NullsFirst) != reversed {
 			return false, false
 		}
-		directed, backward, distinct = true, reversed, distinct && notNull(next)
+		directed, backward, distinct = true, reversed, distinct && (index.Primary || notNull(next))
 		next++
 	}
 	return len(order) > 0, backward

@@ -243,6 +243,8 @@ func (d *describer) scan(out *Description, n *Scan) {
 	switch {
 	case n.ByRowID != nil:
 		out.Title = "Tid Scan"
+	case n.Parallel:
+		out.Title = "Parallel Seq Scan"
 	case len(n.Paths) == 0:
 		out.Title = "Seq Scan"
 	case len(n.Paths) > 1:

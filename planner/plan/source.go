@@ -22,6 +22,8 @@ type Scan struct {
 	Paths   []*Path
 	ByRowID *expr.Expr
 	Filter  *expr.Expr
+
+	Parallel bool // Filter is worth testing on all cores, and safe to
 }
 
 // Parts implements [Node].

@@ -1,6 +1,7 @@
 package plans
 
 import (
+	"reflect"
 	"regexp"
 	"strconv"
 	"strings"
@@ -78,6 +79,27 @@ func TestAMillionRows(t *testing.T) {
 			}
 		})
 	}
+
+	t.Run("all cores give what one does", func(t *testing.T) {
+		for _, sql := range []string{
+			"SELECT id FROM items i WHERE code LIKE '%77777%'",
+			"SELECT id FROM items i WHERE 7 / (900000 - id) < 9 AND code LIKE '%0001' LIMIT 50",
+			"SELECT o.id, (SELECT id FROM items i WHERE code LIKE '%99999' || o.id) FROM owners o WHERE o.id < 3",
+			"SELECT owner % 7, count(*), sum(id), max(code) FROM items i GROUP BY 1",
+			"SELECT left(code, 2), count(o.id) FROM items i LEFT JOIN owners o ON o.id = i.id % 7 AND o.id < 9 GROUP BY ROLLUP (1)",
+		} {
+			// A volatile condition keeps a scan on one goroutine.
+			serial := strings.Replace(sql, "items i", "(SELECT * FROM items WHERE random() < 2) i", 1)
+			parallelPlan, _ := work(t, conn, sql)
+			serialPlan, _ := work(t, conn, serial)
+			if !strings.Contains(parallelPlan, "Parallel") || strings.Contains(serialPlan, "Parallel") {
+				t.Errorf("the plans are not one of each kind:\n%s%s", parallelPlan, serialPlan)
+			}
+			if got, want := harness.Query(t, conn, sql), harness.Query(t, conn, serial); len(got) == 0 || !reflect.DeepEqual(got, want) {
+				t.Errorf("%s\ngot  %v\nwant %v", sql, got, want)
+			}
+		}
+	})
 
 	t.Run("a join of everything is hashed", func(t *testing.T) {
 		plan, read := work(t, conn, "SELECT count(*) FROM owners o JOIN items i ON i.id % 1000 = o.id")
