@@ -185,9 +185,13 @@ var ErrRowChanged = pgerr.New(pgerr.SerializationFailure, "could not serialize a
 func (t *Table) strengthen(snap Snapshot, p *page, slot int) error {
 	tx := t.tx
 	p.mu.Lock()
-	_, holds := p.contest(slot, txn.ForUpdate, tx.session.Writer(), tx.holds[:0])
+	held, holds := p.contest(slot, txn.ForUpdate, tx.session.Writer(), tx.holds[:0])
 	old, _ := p.newest(slot)
 	yields := len(holds) > 0 && tx.lockedAt == tx.session.Command() && tx.revokeLatest(p, slot)
+	if len(holds) == 0 && held < txn.ForUpdate {
+		// Under the same latch, or a lock on the key could come in between.
+		tx.grant(p, slot, txn.ForUpdate)
+	}
 	p.mu.Unlock()
 	if !yields {
 		return nil
