@@ -61,7 +61,8 @@ type conn struct {
 
 func newConn(server *Server, socket net.Conn) *conn {
 	c := &conn{server: server, socket: socket, reported: map[string]string{}}
-	c.in.source, c.out.sink = socket, socket
+	stream := direct(socket, &server.replies)
+	c.in.source, c.out.sink = stream, stream
 	c.simple = engine.Output{Columns: c.describeRows, Row: c.sendRow, Complete: c.sendComplete}
 	c.extended = engine.Output{Columns: c.expectRows, Row: c.sendRow, Complete: c.sendComplete}
 	return c

@@ -15,6 +15,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -28,6 +29,9 @@ const patrolInterval = 100 * time.Millisecond
 
 // A Server accepts clients for an engine. It is safe for concurrent use.
 type Server struct {
+	replies atomic.Uint64 // written so far, which tells a connection whether others are busy
+	_       [64]byte      // keeps that off the cache line of what they all read
+
 	engine  *engine.Engine
 	config  Config
 	account func() (*account, error) // nil if there is no password

@@ -52,6 +52,7 @@ const chunkPages = 256
 
 type chunk struct {
 	pages [chunkPages]atomic.Pointer[page]
+	hints [chunkPages]hint
 	count int // under heap.mu
 }
 
@@ -69,10 +70,16 @@ func newHeap(db *Database, def *schema.Table) *heap {
 
 // page returns nil if the page has no rows any more.
 func (h *heap) page(number uint64) *page {
+	if c := h.chunk(number); c != nil {
+		return c.pages[number%chunkPages].Load()
+	}
+	return nil
+}
+
+// chunk returns the one that has a page, or nil.
+func (h *heap) chunk(number uint64) *chunk {
 	if dir := *h.directory.Load(); number/chunkPages < uint64(len(dir)) {
-		if c := dir[number/chunkPages].Load(); c != nil {
-			return c.pages[number%chunkPages].Load()
-		}
+		return dir[number/chunkPages].Load()
 	}
 	return nil
 }
@@ -135,6 +142,7 @@ func (h *heap) addPage(number uint64, base *image, used int) *page {
 		c = new(chunk)
 		dir[at].Store(c)
 	}
+	c.hints[number%chunkPages].set(base)
 	c.pages[number%chunkPages].Store(p)
 	c.count++
 	h.pages.Store(number + 1)

@@ -68,6 +68,7 @@ func (p *probe) visitEntry(entry []byte, value uint64) bool {
 	p.entries++
 	id, t := RowID(value), p.ix.tree
 	if p.page == nil || p.page.first.page() != id.page() {
+		t.heap.expect(id)
 		if p.page = t.heap.page(id.page()); p.page == nil {
 			return true
 		}

@@ -27,7 +27,7 @@ func (r *reclaimer) sweep(p *page, horizon txn.Time) {
 			p.mu.Unlock()
 			return
 		}
-		p.base.Store(base.unstamped())
+		p.setBase(base.unstamped())
 		h.churn.Add(int64(base.count))
 	}
 	if p.sweptAt != horizon {
@@ -154,7 +154,7 @@ func (p *page) foldChains() {
 	}
 	if folded != (slotSet{}) {
 		next := newImage(rows[:])
-		p.base.Store(next)
+		p.setBase(next)
 		p.heap.charge(next.size() - base.size() - freed)
 	}
 	for slot := range folded.all {

@@ -18,6 +18,7 @@ import (
 )
 
 func main() {
+	preferHugePages(availableMemory() / 2)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	if err := rootCommand().ExecuteContext(ctx); err != nil {

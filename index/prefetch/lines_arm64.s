@@ -11,3 +11,15 @@ next:
 	SUBS $1, R1
 	BGT  next
 	RET
+
+// func addresses(a, b, c, d uintptr)
+TEXT ·addresses(SB), NOSPLIT, $0-32
+	MOVD a+0(FP), R0
+	PRFM (R0), PLDL1KEEP
+	MOVD b+8(FP), R0
+	PRFM (R0), PLDL1KEEP
+	MOVD c+16(FP), R0
+	PRFM (R0), PLDL1KEEP
+	MOVD d+24(FP), R0
+	PRFM (R0), PLDL1KEEP
+	RET

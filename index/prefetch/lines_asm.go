@@ -6,3 +6,5 @@ import "unsafe"
 
 //go:noescape
 func lines(p unsafe.Pointer, count int)
+
+func addresses(a, b, c, d uintptr)

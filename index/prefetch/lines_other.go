@@ -5,3 +5,5 @@ package prefetch
 import "unsafe"
 
 func lines(unsafe.Pointer, int) {}
+
+func addresses(_, _, _, _ uintptr) {}

@@ -13,3 +13,6 @@ const lineSize = 64
 // Range starts to fetch size bytes at p, which must be more than none. It reads
 // nothing and cannot fault. On processors other than amd64 and arm64 it does nothing.
 func Range(p unsafe.Pointer, size int) { lines(p, (size+lineSize-1)/lineSize) }
+
+// Addresses starts to fetch the cache lines at four addresses, which need not be valid.
+func Addresses(a, b, c, d uintptr) { addresses(a, b, c, d) }
