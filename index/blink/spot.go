@@ -26,6 +26,8 @@ func (t *slottedTree[V]) locate(to target, withNode bool) spot[V] {
 	if p == nil {
 		return spot[V]{}
 	}
+	// This level is too large to stay in the cache. Its links arrive while its keys are searched.
+	prefetch.Range(unsafe.Pointer(&p.children[0]), min(len(p.children), defaultFanout)*int(unsafe.Sizeof(link[V]{})))
 	s := spot[V]{siblings: p.children, i: to.child(&p.keys)}
 	if withNode {
 		t.fetch(&s.siblings[s.i])
