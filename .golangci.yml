@@ -20,7 +20,8 @@ linters:
       require-explanation: true
       require-specific: true
     depguard:
-      # Imports run one way: each layer lists the layers that it may use.
+      # Imports run one way: each layer lists the layers that it may use, in the order of
+      # docs/architecture.md from the bottom up. "$" ends the name of the root package.
       rules:
         index:
           files: ["${base-path}/index/**"]
@@ -67,7 +68,19 @@ linters:
             - github.com/memdb/memdb/internal/exec
           deny: *memdb
         engine:
-          files: ["${base-path}/internal/engine/**", "${base-path}/pgwire/**"]
+          files: ["${base-path}/internal/engine/**"]
+          list-mode: lax
+          allow:
+            - github.com/memdb/memdb/index
+            - github.com/memdb/memdb/txn
+            - github.com/memdb/memdb/sql
+            - github.com/memdb/memdb/storage
+            - github.com/memdb/memdb/planner
+            - github.com/memdb/memdb/internal/exec
+            - github.com/memdb/memdb/internal/engine
+          deny: *memdb
+        pgwire:
+          files: ["${base-path}/pgwire/**"]
           list-mode: lax
           allow:
             - github.com/memdb/memdb/index
@@ -79,6 +92,82 @@ linters:
             - github.com/memdb/memdb/internal/engine
             - github.com/memdb/memdb/pgwire
           deny: *memdb
+        root:
+          files: ["${base-path}/*.go"]
+          list-mode: lax
+          allow:
+            - github.com/memdb/memdb/index
+            - github.com/memdb/memdb/txn
+            - github.com/memdb/memdb/sql
+            - github.com/memdb/memdb/storage
+            - github.com/memdb/memdb/planner
+            - github.com/memdb/memdb/internal/exec
+            - github.com/memdb/memdb/internal/engine
+            - github.com/memdb/memdb/pgwire
+            - github.com/memdb/memdb$
+            - github.com/memdb/memdb/test/harness
+          deny: *memdb
+        lab:
+          files: ["${base-path}/internal/lab/**"]
+          list-mode: lax
+          allow:
+            - github.com/memdb/memdb/index
+            - github.com/memdb/memdb$
+            - github.com/memdb/memdb/internal/lab
+          deny: *memdb
+        monitor:
+          files: ["${base-path}/internal/monitor/**"]
+          list-mode: lax
+          allow:
+            - github.com/memdb/memdb/storage
+            - github.com/memdb/memdb/internal/engine
+            - github.com/memdb/memdb/pgwire
+            - github.com/memdb/memdb/internal/monitor
+          deny: *memdb
+        cmd:
+          files: ["${base-path}/cmd/**"]
+          list-mode: lax
+          allow:
+            - github.com/memdb/memdb/index
+            - github.com/memdb/memdb/txn
+            - github.com/memdb/memdb/sql
+            - github.com/memdb/memdb/storage
+            - github.com/memdb/memdb/planner
+            - github.com/memdb/memdb/internal/exec
+            - github.com/memdb/memdb/internal/engine
+            - github.com/memdb/memdb/pgwire
+            - github.com/memdb/memdb$
+            - github.com/memdb/memdb/internal/lab
+            - github.com/memdb/memdb/internal/monitor
+            - github.com/memdb/memdb/test/harness
+          deny: *memdb
+        harness:
+          files: ["${base-path}/**", "!$test"]
+          list-mode: lax
+          deny:
+            - pkg: github.com/memdb/memdb/test
+              desc: only tests use what is under test/
+        # test/ crosses layers, and may use them all. Any other folder needs a rule above.
+        unplaced:
+          files:
+            - "${base-path}/**"
+            - "!${base-path}/index/**"
+            - "!${base-path}/txn/**"
+            - "!${base-path}/sql/**"
+            - "!${base-path}/storage/**"
+            - "!${base-path}/planner/**"
+            - "!${base-path}/internal/exec/**"
+            - "!${base-path}/internal/engine/**"
+            - "!${base-path}/pgwire/**"
+            - "!${base-path}/*.go"
+            - "!${base-path}/internal/lab/**"
+            - "!${base-path}/internal/monitor/**"
+            - "!${base-path}/cmd/**"
+            - "!${base-path}/test/**"
+          list-mode: lax
+          deny:
+            - pkg: github.com/memdb/memdb
+              desc: give this folder a layer, in .golangci.yml and docs/architecture.md
   exclusions:
     presets: [std-error-handling]
 
