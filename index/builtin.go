@@ -58,7 +58,7 @@ func newBuiltin[V comparable](config Config) Index[V] {
 	default:
 		return nil
 	}
-	if r, ok := tree.(Restorer[V]); ok {
+	if r, ok := tree.(o2.Restorer[V]); ok {
 		return restorable[V]{builtin[V]{tree}, r}
 	}
 	return builtin[V]{tree}
@@ -69,7 +69,8 @@ type builtin[V comparable] struct{ core.Tree[V] }
 
 func (b builtin[V]) Stats() Stats { return Stats(b.Tree.Stats()) }
 
+// restorable also lets through the methods with which memdb's checkpoints save a tree's shape.
 type restorable[V comparable] struct {
 	builtin[V]
-	Restorer[V]
+	o2.Restorer[V]
 }

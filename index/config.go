@@ -31,7 +31,7 @@ func (m Method) clone() Method {
 // A Locking describes one concurrency protocol of a [Method].
 type Locking struct {
 	Name        string
-	Description string
+	Description string // one line, for the table memdb_index_methods
 	Options     []Option
 }
 
@@ -47,9 +47,9 @@ type Option struct {
 // A Config chooses a tree. The zero Config is the default method with its
 // default locking and options.
 type Config struct {
-	Method  string
-	Locking string
-	Options map[string]string
+	Method  string            // the name of a [Method]
+	Locking string            // the name of one of its lockings
+	Options map[string]string // values, by the names of that locking's options
 }
 
 // Resolve returns c with every default filled in, or an error that lists the valid choices.

@@ -3,6 +3,8 @@
 // A method is a kind of tree, and a locking is the protocol that keeps it right
 // under concurrent use. [New] builds any pair that [Methods] lists, and every
 // pair keeps the one contract of [Index]. [Register] adds a tree of your own.
+//
+// [Index] will gain no methods. The structs may gain fields, so name those that you set.
 package index
 
 import "iter"
@@ -27,7 +29,8 @@ type Index[V comparable] interface {
 	CompareAndDelete(key []byte, value V) bool
 
 	// Ascend calls yield for the entries with lo <= key < hi, smallest first,
-	// until it returns false. A nil hi means no upper bound.
+	// until it returns false. A nil hi means no upper bound, whereas an empty
+	// one is below every key. Neither bound may change during the call.
 	//
 	// A scan never repeats a key, and sees every key that is present for the
 	// whole of it. No latch is held while yield runs, so yield may block or
@@ -38,7 +41,8 @@ type Index[V comparable] interface {
 	Descend(lo, hi []byte, yield func(key []byte, value V) bool)
 
 	// Load fills an empty index, which nobody else is using yet, from entries
-	// in strictly ascending order. On an error the index is left as it was.
+	// in strictly ascending order. Their keys may share one buffer. On an error
+	// the index is left as it was.
 	Load(sorted iter.Seq2[[]byte, V]) error
 
 	// Check verifies every structural invariant and names the first that is
@@ -46,7 +50,7 @@ type Index[V comparable] interface {
 	Check() error
 
 	// Stats walks the tree and reports its shape and counters. It may run
-	// beside writers, and is exact when there are none.
+	// beside writers, and Entries is exact when there are none.
 	Stats() Stats
 
 	// Close waits for background work to stop. Operations that are under way or
@@ -54,19 +58,9 @@ type Index[V comparable] interface {
 	Close()
 }
 
-// A Restorer is an [Index] that can save its inner structure, so that loading
-// the same entries again need not derive it.
-type Restorer[V comparable] interface {
-	// AppendShape appends the structure to dst. Writers must not run meanwhile.
-	AppendShape(dst []byte) []byte
-
-	// Restore is Load for the entries that the index held when shape was saved.
-	// It fails, and leaves the index empty, if the two do not fit together.
-	Restore(shape []byte, sorted iter.Seq2[[]byte, V]) error
-}
-
-// Stats describes an index. Its counters only grow; a counter that means
-// nothing to a tree stays zero.
+// Stats describes an index. Its memory is an estimate, and leaves out what
+// values point to. Its counters only grow; one that means nothing to a tree
+// stays zero.
 type Stats struct {
 	Entries int64   // keys present
 	Height  int     // nodes on the longest path from the root to a leaf

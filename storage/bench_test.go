@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/memdb/memdb/index"
+	"github.com/memdb/memdb/index/o2"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 	"github.com/memdb/memdb/txn"
@@ -199,7 +200,7 @@ func BenchmarkRecoverO2(b *testing.B) {
 		t.close()
 	}
 	b.Run("dump", func(b *testing.B) {
-		shape := ix.tree.entries.(index.Restorer[uint64]).AppendShape(nil)
+		shape := ix.tree.entries.(o2.Restorer[uint64]).AppendShape(nil)
 		for b.Loop() {
 			build(shape)
 		}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/memdb/memdb/index"
+	"github.com/memdb/memdb/index/o2"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 )
@@ -19,7 +20,7 @@ const parallelRows = 16384
 
 type buildOptions struct {
 	tx    *Tx    // that asked for the index, and can interrupt the build; or nil
-	shape []byte // saved by an index.Restorer, or nil
+	shape []byte // saved by an o2.Restorer, or nil
 }
 
 // build derives a tree from its heap: it gathers and sorts the keys on all
@@ -46,7 +47,7 @@ func (t *tree) build(options buildOptions) error {
 		return pgerr.New(pgerr.InvalidParameterValue, "%v", err)
 	}
 	l := loader{runs: runs}
-	if restorer, ok := t.entries.(index.Restorer[uint64]); !ok || options.shape == nil || restorer.Restore(options.shape, l.all) != nil {
+	if restorer, ok := t.entries.(o2.Restorer[uint64]); !ok || options.shape == nil || restorer.Restore(options.shape, l.all) != nil {
 		err = t.entries.Load(l.all)
 	}
 	if err != nil || l.duplicate != nil {

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/memdb/memdb/index"
+	"github.com/memdb/memdb/index/o2"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage/wal"
 )
@@ -24,7 +24,7 @@ const (
 	opRow                    // heap, RowID, the row's bytes: none if it was deleted
 	opPage                   // heap, page number, bytes that hold the bytes of each slot
 	opCounter                // sequence, epoch, last value, whether that was handed out
-	opShape                  // tree, the bytes of index.Restorer.AppendShape
+	opShape                  // tree, the bytes of o2.Restorer.AppendShape
 	opSettings               // how many, and the name and value of each: replaces them all
 )
 
@@ -160,7 +160,7 @@ func (e *encoder) shapes(f *frozen) {
 			if !t.built.Load() {
 				continue
 			}
-			if restorer, ok := t.entries.(index.Restorer[uint64]); ok {
+			if restorer, ok := t.entries.(o2.Restorer[uint64]); ok {
 				e.op(opShape, uint64(t.id))
 				e.bytes(restorer.AppendShape(nil))
 			}

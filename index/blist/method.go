@@ -12,7 +12,7 @@ var options = []core.Option{core.Fanout(4, 64, 1024)}
 // Method describes this tree and its lockings.
 var Method = core.Method{Name: "blist", Lockings: []core.Locking{
 	{Name: lockFree, Options: options, Description: "B-link tree whose nodes are lock-free lists, with hazard pointers"},
-	{Name: lockNode, Options: options, Description: "The same list nodes, each under a read-write latch"},
+	{Name: lockNode, Options: options, Description: "B-link tree whose nodes are lists, each under a read-write latch"},
 }}
 
 // New returns an empty tree.

@@ -81,7 +81,7 @@ func (t *tree[V]) await(n *node[V], bits int64) {
 	}
 }
 
-// beginRead admits a reader to n. Under lock_free it needs no leave.
+// beginRead admits a reader to n. Under lock_free that takes nothing.
 func (t *tree[V]) beginRead(n *node[V]) {
 	if t.latched {
 		n.latch.Lock(latch.S, &t.counters)

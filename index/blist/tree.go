@@ -98,7 +98,8 @@ func (t *tree[V]) delete(key []byte, only *V) bool {
 		t.endUpdate(n, 0)
 		return false
 	}
-	// Two tries on the way down spare a leaf whose neighbours are full a try at every delete.
+	// A leaf looks for a neighbour to join as it becomes sparse, and again as it
+	// empties. Looking at every delete would be in vain beside full neighbours.
 	if left := t.endUpdate(n, -1); left == t.sparse() || left == 0 {
 		t.compact(p, n)
 	}

@@ -3,6 +3,7 @@ package bplus
 import (
 	"slices"
 
+	"github.com/memdb/memdb/index/internal/core"
 	"github.com/memdb/memdb/index/internal/keys"
 	"github.com/memdb/memdb/index/internal/latch"
 )
@@ -44,19 +45,13 @@ func (n *node[V]) split(i int) {
 	right.keys = left.keys.Split(half)
 	if left.isLeaf() {
 		separator = keys.Separator(separator, right.keys.AppendKey(scratch[1][:0], 0))
-		left.values, right.values = cut(left.values, half)
+		left.values, right.values = core.Cut(left.values, half)
 	} else {
 		left.keys.Delete(half - 1)
-		left.children, right.children = cut(left.children, half)
+		left.children, right.children = core.Cut(left.children, half)
 	}
 	n.keys.Insert(i, separator)
 	n.children = slices.Insert(n.children, i+1, right)
-}
-
-// cut moves s[i:] to a new slice of the same capacity.
-func cut[T any](s []T, i int) (left, right []T) {
-	right = append(make([]T, 0, cap(s)), s[i:]...)
-	return slices.Delete(s, i, len(s)), right
 }
 
 // merge moves everything in child i+1 to child i, and removes it.

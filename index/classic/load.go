@@ -15,15 +15,13 @@ func (t *tree[V]) Load(sorted iter.Seq2[[]byte, V]) error {
 	}
 	edge := []*node[V]{t.newLoadNode()} // from the leaf up
 	var previous []byte
+	first := true
 	for key, value := range sorted {
-		if previous != nil && bytes.Compare(previous, key) >= 0 {
+		if !first && bytes.Compare(previous, key) >= 0 {
 			return core.ErrUnsorted
 		}
 		edge = t.appendTo(edge, key, value)
-		if previous == nil {
-			previous = []byte{}
-		}
-		previous = append(previous[:0], key...)
+		previous, first = append(previous[:0], key...), false
 	}
 	root := edge[len(edge)-1]
 	t.refillEdge(root)

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/memdb/memdb/index/internal/core"
 	"github.com/memdb/memdb/index/internal/keys"
 	"github.com/memdb/memdb/index/internal/latch"
 )
@@ -80,19 +81,13 @@ func (n *node[V]) split(i int) {
 	left, right := n.child(i), newNode[V]()
 	middle := left.len() / 2
 	right.keys = left.keys.Split(middle + 1)
-	left.values, right.values = cut(left.values, middle+1)
+	left.values, right.values = core.Cut(left.values, middle+1)
 	if !left.isLeaf() {
-		left.children, right.children = cut(left.children, middle+1)
+		left.children, right.children = core.Cut(left.children, middle+1)
 	}
 	n.insertFrom(i, left, middle)
 	n.insertChild(i+1, right)
 	left.remove(middle)
-}
-
-// cut moves s[i:] to a new slice of the same capacity.
-func cut[T any](s []T, i int) (left, right []T) {
-	right = append(make([]T, 0, cap(s)), s[i:]...)
-	return slices.Delete(s, i, len(s)), right
 }
 
 // merge moves entry i and all of child i+1 into child i. It leaves child i+1 unchanged.

@@ -23,7 +23,8 @@ import (
 // linearizability, scans it while it splits and merges, and bounds its memory
 // under a queue. If the locking has an integer option named "fanout" that config
 // does not set, Run tries the smallest, an odd one, the default and the largest.
-// The operations are seeded; only their interleaving differs from run to run.
+// The operations are seeded; only their interleaving differs from run to run. The
+// subtests are not a stable list: more of the contract may come to be checked.
 func Run(t *testing.T, config index.Config) {
 	t.Helper()
 	subjects, err := subjectsOf(config)
@@ -52,7 +53,6 @@ var properties = []property{
 	{"AgreesWithModel", smallest | odd | standard | largest, agreesWithModel},
 	{"LoadsSortedInput", smallest | odd | standard, loadsSortedInput},
 	{"RefusesBadLoads", smallest, refusesBadLoads},
-	{"RestoresItsShape", smallest, restoresItsShape},
 	{"WorksAfterClose", smallest, worksAfterClose},
 	{"YieldMayWrite", smallest | standard, yieldMayWrite},
 	{"YieldMayBlock", smallest, yieldMayBlock},

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-
-	"github.com/memdb/memdb/index"
 )
 
 // stream yields each key with its position, all through one buffer.
@@ -94,34 +92,6 @@ func refusesBadLoads(s subject) error {
 		}
 		if err := ix.Load(stream(keys)); err != nil {
 			return fmt.Errorf("loading a tree that was emptied: %w", err)
-		}
-		return expectLoaded(ix, keys)
-	})
-}
-
-// restoresItsShape applies only to a tree that is an index.Restorer.
-func restoresItsShape(s subject) error {
-	keys := numberedKeys(200)
-	var shape []byte
-	err := s.with(func(ix tree) error {
-		if restorer, ok := ix.(index.Restorer[uint64]); ok {
-			for _, n := range seeded(0).Perm(len(keys)) {
-				ix.Insert(keys[n], uint64(n))
-			}
-			shape = restorer.AppendShape([]byte{})
-		}
-		return nil
-	})
-	if err != nil || shape == nil {
-		return err
-	}
-	return s.with(func(ix tree) error {
-		restorer := ix.(index.Restorer[uint64])
-		if restorer.Restore(shape, stream(keys[:50])) == nil {
-			return errors.New("a restore accepted too few entries for the shape")
-		}
-		if err := restorer.Restore(shape, stream(keys)); err != nil {
-			return err
 		}
 		return expectLoaded(ix, keys)
 	})

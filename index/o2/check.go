@@ -11,7 +11,7 @@ import (
 
 // Check works off the problem queue, and then demands strict balance.
 func (t *tree[V]) Check() error {
-	t.settle()
+	t.settleAndHold()
 	defer t.problems.working.Unlock()
 	if err := t.checkShape(t.root()); err != nil {
 		return fmt.Errorf("o2: %w", err)
@@ -96,7 +96,7 @@ func (c *checker[V]) leaf(l *leaf[V], low, high bound) error {
 }
 
 func (t *tree[V]) Stats() core.Stats {
-	t.settle()
+	t.settleAndHold()
 	defer t.problems.working.Unlock()
 	if t.global() {
 		t.lock(&t.header, latch.S)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/memdb/memdb/index"
 	"github.com/memdb/memdb/index/indextest"
+	"github.com/memdb/memdb/index/o2"
 )
 
 func TestKeepsTheIndexContract(t *testing.T) {
@@ -16,5 +17,12 @@ func TestKeepsTheIndexContract(t *testing.T) {
 	} {
 		config.Method = "o2"
 		t.Run(name, func(t *testing.T) { indextest.Run(t, config) })
+	}
+}
+
+func TestATreeFromPackageIndexIsARestorer(t *testing.T) {
+	ix, err := index.New[uint64](index.Config{Method: "o2"})
+	if _, ok := ix.(o2.Restorer[uint64]); !ok {
+		t.Errorf("got %T, error %v", ix, err)
 	}
 }

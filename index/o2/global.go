@@ -1,8 +1,6 @@
 package o2
 
-import (
-	"github.com/memdb/memdb/index/internal/latch"
-)
+import "github.com/memdb/memdb/index/internal/latch"
 
 // A path is the nodes of a descent, from the header on.
 type path[V comparable] []*node[V]

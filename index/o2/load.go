@@ -10,7 +10,7 @@ import (
 
 // install makes the tree that build returns the contents of an empty t.
 func (t *tree[V]) install(build func() (*node[V], error)) error {
-	t.settle()
+	t.settleAndHold()
 	defer t.problems.working.Unlock()
 	if l := t.root().leaf; l == nil || l.len() > 0 {
 		return core.ErrNotEmpty

@@ -27,15 +27,15 @@ var Method = core.Method{Name: "o2", Lockings: []core.Locking{
 	},
 	{
 		Name: "optimistic", Options: []core.Option{fanout},
-		Description: "The same tree with a latch-free descent, checked at the leaf",
+		Description: "Red-black routers over linked leaves, with a latch-free descent that is checked at the leaf",
 	},
 	{
 		Name: "global", Options: []core.Option{fanout, balance},
-		Description: "One latch for the tree, and strict balance after every update",
+		Description: "Red-black routers over linked leaves, under one latch and strictly balanced",
 	},
 }}
 
-// New returns an empty tree, which is also an index.Restorer.
+// New returns an empty tree, which is also a [Restorer].
 func New[V comparable](c core.Config) core.Tree[V] {
 	t := &tree[V]{fanout: c.Int("fanout")}
 	switch {

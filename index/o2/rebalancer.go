@@ -58,7 +58,7 @@ func (t *tree[V]) rebalanceInBackground() {
 	t.pause.At(atRebalance)
 	p := &t.problems
 	for again := true; again; {
-		t.settle()
+		t.settleAndHold()
 		p.working.Unlock()
 		p.mu.Lock()
 		again = len(p.keys) > 0
@@ -69,13 +69,13 @@ func (t *tree[V]) rebalanceInBackground() {
 
 func (t *tree[V]) help() {
 	t.pause.At(atHelp)
-	t.settle()
+	t.settleAndHold()
 	t.problems.working.Unlock()
 }
 
-// settle empties the problem queue, and returns with its working mutex held. If
-// there are no writers, the tree is then balanced and does not change.
-func (t *tree[V]) settle() {
+// settleAndHold empties the problem queue, and returns with its working mutex held.
+// If there are no writers, the tree is then balanced and does not change.
+func (t *tree[V]) settleAndHold() {
 	t.problems.working.Lock()
 	for b, ok := t.problems.advance(0); ok; b, ok = t.problems.advance(1) {
 		q := at([]byte(b.key))

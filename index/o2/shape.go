@@ -9,6 +9,18 @@ import (
 	"github.com/memdb/memdb/index/internal/core"
 )
 
+// A Restorer is a tree that can save its inner structure, so that loading the
+// same entries again need not derive it. Every O2-tree is one, also when it
+// comes from index.New.
+type Restorer[V comparable] interface {
+	// AppendShape appends the structure to dst. Writers must not run meanwhile.
+	AppendShape(dst []byte) []byte
+
+	// Restore is Load for the entries that the tree held when shape was saved.
+	// It fails, and leaves the tree empty, if the two do not fit together.
+	Restore(shape []byte, sorted iter.Seq2[[]byte, V]) error
+}
+
 // A shape is a version byte and then the nodes in pre-order. A node is a tag byte
 // and a varint: for a leaf the number of its entries, and for a router the length
 // of its key, which follows. A router's tag is its weight.
@@ -27,7 +39,7 @@ var (
 
 // AppendShape is the thesis's dump of the routers at a clean stop.
 func (t *tree[V]) AppendShape(dst []byte) []byte {
-	t.settle()
+	t.settleAndHold()
 	defer t.problems.working.Unlock()
 	return t.root().appendShape(append(dst, shapeVersion))
 }

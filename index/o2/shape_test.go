@@ -24,6 +24,11 @@ func TestRestoreRebuildsTheSameTree(t *testing.T) {
 		if !bytes.Equal(restored.AppendShape(nil), shape) {
 			t.Errorf("%d entries: the shape changed", n)
 		}
+		for i := range n {
+			restored.Insert(key(n+i), i)
+			restored.Delete(key(i))
+		}
+		mustCheck(t, restored)
 	}
 }
 

@@ -1,6 +1,10 @@
 // Package core holds what every built-in tree has in common with package index,
 // which imports the trees and so cannot be imported by them. It is memdb's own,
 // not a supported API.
+//
+// Several types here mirror those of index. Aliases would spare that, but would
+// put this package into index's API and hide the fields from its documentation.
+// Package index converts between the two, so the compiler keeps them in step.
 package core
 
 import (
