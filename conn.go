@@ -5,20 +5,18 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
-	"io"
 	"sync"
 	"sync/atomic"
 
 	"github.com/memdb/memdb/internal/engine"
 	"github.com/memdb/memdb/sql/pgerr"
-	"github.com/memdb/memdb/sql/types"
 )
 
 // maxCached bounds the statements that a connection keeps prepared unasked.
 const maxCached = 512
 
-// errBusy is not the driver's need but the protocol's: a test must not get away
-// with what would fail against a server.
+// errBusy refuses a statement while rows are open. The driver could run it, but a
+// connection to a server could not, and a test must not pass here and fail there.
 var errBusy = errors.New("memdb: conn busy: the rows of an earlier query are still open")
 
 // errAbandoned ends a connection whose context is done, as pgx ends its own.
@@ -40,10 +38,10 @@ type conn struct {
 	mysql   bool // the dialect in which cached was read
 
 	arguments arguments
-	result    *rows // that collect fills
-	tag       engine.Tag
-	collect   engine.Output
-	ignore    engine.Output
+	result    *rows         // of the running query
+	tag       engine.Tag    // of the last statement
+	collect   engine.Output // fills result and tag
+	ignore    engine.Output // fills only tag
 	scratch   []byte
 }
 
@@ -239,49 +237,4 @@ func (c *conn) closeSession() {
 		c.session.Close()
 		c.session, c.cached = nil, nil
 	}
-}
-
-// A client is a conn as the engine sees it.
-type client struct{ *conn }
-
-func (client) Notice(*pgerr.Error) {}
-
-func (client) CopyIn(bool, int) (io.Reader, error) { return nil, errCopy("COPY FROM STDIN") }
-
-func (client) CopyOut(bool, int) (io.WriteCloser, error) { return nil, errCopy("COPY TO STDOUT") }
-
-func errCopy(command string) error {
-	return pgerr.Unsupported("%s through database/sql", command).WithHint("Connect to the URL that Listen returns.")
-}
-
-// Wake closes a terminated session as soon as it is idle, which frees its locks.
-// It drops notifications, since database/sql has no way to receive them.
-func (c client) Wake() {
-	if c.woken.Swap(true) {
-		return
-	}
-	c.db.running.Go(func() {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		if c.woken.Store(false); c.alive() {
-			c.session.Notifications()
-		} else {
-			c.closeSession()
-		}
-	})
-}
-
-func (c *conn) describeRows(columns []engine.Column, _ bool) error {
-	c.result.columns = columns
-	return nil
-}
-
-// keepRow converts at once, because the text of a value depends on settings that may change.
-func (c *conn) keepRow(row []types.Value) error {
-	r := c.result
-	for i := range r.columns {
-		r.values = append(r.values, driverValue(r.columns[i].Type, row[i], c.session.Env(), &c.scratch))
-	}
-	r.count++
-	return nil
 }

@@ -58,7 +58,7 @@ type DB struct {
 
 	running sync.WaitGroup // every goroutine that this package started for the DB
 
-	mu      sync.Mutex
+	mu      sync.Mutex // guards pool and servers among those who share open
 	pool    *sql.DB
 	servers []*pgwire.Server
 }
@@ -88,7 +88,8 @@ func Open(options *Options) (*DB, error) {
 }
 
 // SQL returns a pool of connections to database postgres. Every call returns the
-// same one, and [DB.Close] closes it. For other databases and settings, see [DB.DSN].
+// same one, so leave it to [DB.Close] to close it. For a pool of your own, or for
+// other databases and settings, see [DB.DSN].
 func (db *DB) SQL() *sql.DB {
 	db.open.RLock()
 	defer db.open.RUnlock()

@@ -250,6 +250,13 @@ func TestListenHonoursPasswordAndTLS(t *testing.T) {
 	expect(t, openPool(t, "pgx", strings.Replace(url, "require", "disable", 1)), "28000", "SELECT 1")
 }
 
+func TestListenBeyondLoopbackNeedsAPassword(t *testing.T) {
+	_, err := open(t, nil).Listen(&memdb.ListenOptions{Address: "0.0.0.0:0"})
+	if err == nil || !strings.Contains(err.Error(), "without a password") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestATerminatedConnectionLetsGoOfItsLocks(t *testing.T) {
 	pool := open(t, nil).SQL()
 	exec(t, pool, "CREATE TABLE t ()")

@@ -52,18 +52,27 @@ func newConnector(dsn string) (*connector, error) {
 
 func (*connector) Driver() driver.Driver { return sqlDriver{} }
 
-func (n *connector) Connect(context.Context) (driver.Conn, error) { return n.connect() }
+func (n *connector) Connect(context.Context) (driver.Conn, error) {
+	c, err := n.connect()
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
 
 func (n *connector) connect() (*conn, error) {
 	c := newConn(n.db)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	session, err := n.db.engine.Connect(n.login, client{c})
-	if err != nil && pgerr.From(err).Code == pgerr.CannotConnectNow {
+	switch {
+	case err == nil:
+		c.session = session
+		return c, nil
+	case pgerr.From(err).Code == pgerr.CannotConnectNow:
 		return nil, ErrClosed
 	}
-	c.session = session
-	return c, export(err)
+	return nil, export(err)
 }
 
 func (n *connector) Close() error {

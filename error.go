@@ -12,7 +12,8 @@ import (
 )
 
 // An Error is the database's refusal of a statement or a connection, with the
-// fields that PostgreSQL would send. Those that do not apply are empty.
+// fields that PostgreSQL would send. Those that do not apply are empty. Fields
+// will be added, so name those that you set.
 type Error struct {
 	Severity string // ERROR, or FATAL if the connection has ended
 	Code     string // the SQLSTATE, such as 23505 for a duplicate key

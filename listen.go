@@ -3,7 +3,6 @@ package memdb
 import (
 	"cmp"
 	"crypto/tls"
-	"errors"
 	"fmt"
 	"net"
 	"net/url"
@@ -46,9 +45,6 @@ func (db *DB) Listen(options *ListenOptions) (string, error) {
 	config := pgwire.Config{
 		Logger: db.config.Logger, User: cmp.Or(options.User, defaultLogin.User), Password: options.Password,
 		TLS: options.TLS, RequireTLS: options.TLS != nil,
-	}
-	if !address.IP.IsLoopback() && config.Password == "" {
-		return "", errors.New("memdb: an address other than loopback needs a password")
 	}
 	if err := config.Check(address); err != nil {
 		return "", fmt.Errorf("memdb: %w", err)

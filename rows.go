@@ -66,6 +66,21 @@ func (r *rows) Close() error {
 	return r.err
 }
 
+func (c *conn) describeRows(columns []engine.Column, _ bool) error {
+	c.result.columns = columns
+	return nil
+}
+
+// keepRow converts at once, because the text of a value depends on settings that may change.
+func (c *conn) keepRow(row []types.Value) error {
+	r := c.result
+	for i := range r.columns {
+		r.values = append(r.values, driverValue(r.columns[i].Type, row[i], c.session.Env(), &c.scratch))
+	}
+	r.count++
+	return nil
+}
+
 // driverValue returns what pgx's driver would for v. Memory is shared only for strings.
 func driverValue(t *types.Type, v types.Value, env *types.Env, scratch *[]byte) driver.Value {
 	if v.IsNull() {
