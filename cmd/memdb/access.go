@@ -36,6 +36,8 @@ func (o *accessOptions) load(wire *pgwire.Config) (err error) {
 		return err
 	}
 	switch {
+	case wire.User == "":
+		return errors.New("--user must not be empty")
 	case (o.certFile == "") != (o.keyFile == ""):
 		return errors.New("--tls-cert and --tls-key go together")
 	case o.certFile == "" && wire.RequireTLS:

@@ -234,6 +234,8 @@ func TestBadFlagsSayWhatIsWrong(t *testing.T) {
 		"--max-memory=512":  "at least 16MB",
 		"--max-message=2GB": "between 1kB and 1GB",
 		"--auth-timeout=0s": "longer than",
+		"--max-prepared=0":  "at least 1",
+		"--user=":           "must not be empty",
 		"--log-level=loud":  "valid choices",
 		"--log-format=xml":  "valid choices",
 	} {

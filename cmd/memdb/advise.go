@@ -27,8 +27,9 @@ type adviser struct {
 	race            lab.Experiment
 }
 
-func adviseCommand() *cobra.Command {
-	a := adviser{race: lab.Experiment{Target: lab.Direct{}}}
+// adviseCommand returns a command that races its candidates on target.
+func adviseCommand(target lab.Target) *cobra.Command {
+	a := adviser{race: lab.Experiment{Target: target}}
 	cmd := &cobra.Command{
 		Use:   "advise",
 		Short: "Find the best tree for each index of a running memdb",
@@ -48,7 +49,7 @@ func adviseCommand() *cobra.Command {
 	f.StringVar(&a.url, "url", "", "the server and the database, such as "+exampleURL)
 	f.BoolVar(&a.apply, "apply", false, "run each ALTER INDEX that is advised")
 	f.StringSliceVar(&a.indexes, "index", []string{"defaults"}, candidatesUsage)
-	f.IntVar(&a.threads, "threads", lab.Cores(), "how many sessions use an index at once")
+	f.IntVar(&a.threads, "threads", lab.Cores(), "how many connections use an index at once")
 	f.IntVar(&a.sample, "sample", 200_000, "the most keys to take from one index")
 	f.DurationVar(&a.race.Duration, "duration", 100*time.Millisecond, "length of one run")
 	f.IntVar(&a.race.Repeat, "repeat", 5, "runs of each candidate")
@@ -87,7 +88,10 @@ func (a *adviser) run(ctx context.Context, cmd *cobra.Command) error {
 	}
 	defer conn.Close(ctx)
 	indexes, err := advise.Observe(ctx, conn)
-	if err == nil && len(indexes) == 0 {
+	if err != nil {
+		return err
+	}
+	if len(indexes) == 0 {
 		fmt.Fprintln(cmd.OutOrStdout(), "The database has no indexes.")
 	}
 	for _, ix := range indexes {
@@ -95,7 +99,7 @@ func (a *adviser) run(ctx context.Context, cmd *cobra.Command) error {
 			return fmt.Errorf("index %s: %w", ix.SQLName(), err)
 		}
 	}
-	return err
+	return nil
 }
 
 func (a *adviser) adviseOn(ctx context.Context, cmd *cobra.Command, conn *pgx.Conn, ix advise.Index) error {

@@ -58,6 +58,7 @@ func TestBenchRefusesBadFlagsInOneLine(t *testing.T) {
 	for args, want := range map[string]string{
 		"--index nope":                 "valid choices are blink",
 		"--index=":                     "no index",
+		"--index blink,":               "write it as",
 		"--fanout 1":                   "fanout",
 		"--workload get=5":             "add up to 5",
 		"--distribution normal":        "valid choices are uniform",
@@ -109,27 +110,5 @@ func TestBenchViaSQLLeavesNoTableAndShowsNoURL(t *testing.T) {
 	}
 	if text, err := os.ReadFile(page); err != nil || strings.Contains(string(text), "127.0.0.1") {
 		t.Errorf("the report shows the URL, or is missing: %v", err)
-	}
-}
-
-func TestAdviseAppliesOnlyWhatItPrintsAndOnlyIfAsked(t *testing.T) {
-	url, conn := labServer(t)
-	if _, err := conn.Exec(t.Context(), `CREATE TABLE "Odd name" (k int PRIMARY KEY WITH (method = blist, fanout = 1024));
-		INSERT INTO "Odd name" SELECT generate_series(1, 2000)`); err != nil {
-		t.Fatal(err)
-	}
-	for _, apply := range []string{"", " --apply"} {
-		out, err := runLab(t, adviseCommand(), "--index bplus --repeat 3 --url "+url+brief+apply)
-		if err != nil || !strings.Contains(out, "2,000 sampled keys") || !strings.Contains(out, "fanout=1024") {
-			t.Fatalf("got error %v and\n%s", err, out)
-		}
-		want := "blist"
-		if apply != "" && strings.Contains(out, "ALTER INDEX") {
-			want = "bplus"
-		}
-		var method string
-		if err := conn.QueryRow(t.Context(), "SELECT method FROM memdb_indexes").Scan(&method); err != nil || method != want {
-			t.Errorf("the method is %s, want %s (error %v) after\n%s", method, want, err, out)
-		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"runtime/debug"
+	"strconv"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/docker/go-units"
@@ -31,6 +32,27 @@ func (b *byteSize) Set(text string) error {
 	return nil
 }
 
+// A count is a flag of 1 or more. The configuration would take 0 for its default,
+// which is not what anyone means by it.
+type count int
+
+func newCount(n *int, initial int) *count {
+	*n = initial
+	return (*count)(n)
+}
+
+func (c *count) Type() string   { return "int" }
+func (c *count) String() string { return strconv.Itoa(int(*c)) }
+
+func (c *count) Set(text string) error {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 {
+		return errors.New("write a whole number, at least 1")
+	}
+	*c = count(n)
+	return nil
+}
+
 const (
 	minMemory  = 16 << 20
 	minMessage = 1 << 10
@@ -50,15 +72,15 @@ func (o *limitOptions) addFlags(flags *pflag.FlagSet, limits *engine.Limits, wir
 	d := engine.DefaultLimits
 	flags.Var(&o.memory, "max-memory", "the most memory for tables, indexes and running statements, by default half of the machine's or the container's; 0 is no limit")
 	flags.Var(&o.message, "max-message", "the longest message that a client may send")
-	flags.IntVar(&limits.Connections, "max-connections", d.Connections, "the most clients at once")
-	flags.IntVar(&wire.MaxStartups, "max-startups", pgwire.DefaultMaxStartups, "the most clients that have yet to authenticate")
+	flags.Var(newCount(&limits.Connections, d.Connections), "max-connections", "the most clients at once")
+	flags.Var(newCount(&wire.MaxStartups, pgwire.DefaultMaxStartups), "max-startups", "the most clients that have yet to authenticate")
 	flags.DurationVar(&wire.StartupTimeout, "auth-timeout", pgwire.DefaultStartupTimeout, "the longest time from connecting to having authenticated")
-	flags.IntVar(&limits.SQLDepth, "max-sql-depth", d.SQLDepth, "the deepest nesting within a statement")
-	flags.IntVar(&limits.JSONDepth, "max-json-depth", d.JSONDepth, "the deepest nesting within JSON input")
-	flags.IntVar(&limits.CallDepth, "max-call-depth", d.CallDepth, "the deepest nesting of functions and triggers")
-	flags.IntVar(&limits.KeySize, "max-key-size", d.KeySize, "the most bytes of an index key")
-	flags.IntVar(&limits.PreparedStatements, "max-prepared", d.PreparedStatements, "the most prepared statements of one connection, and the most cursors")
-	flags.IntVar(&limits.CachedPlans, "max-cached-plans", d.CachedPlans, "the most shapes of statements whose plans a database keeps")
+	flags.Var(newCount(&limits.SQLDepth, d.SQLDepth), "max-sql-depth", "the deepest nesting within a statement")
+	flags.Var(newCount(&limits.JSONDepth, d.JSONDepth), "max-json-depth", "the deepest nesting within JSON input")
+	flags.Var(newCount(&limits.CallDepth, d.CallDepth), "max-call-depth", "the deepest nesting of functions and triggers")
+	flags.Var(newCount(&limits.KeySize, d.KeySize), "max-key-size", "the most bytes of an index key")
+	flags.Var(newCount(&limits.PreparedStatements, d.PreparedStatements), "max-prepared", "the most prepared statements of one connection, and the most cursors")
+	flags.Var(newCount(&limits.CachedPlans, d.CachedPlans), "max-cached-plans", "the most shapes of statements whose plans a database keeps")
 }
 
 // load checks the limits, and completes the configuration with them.
@@ -68,8 +90,6 @@ func (o *limitOptions) load(limits *engine.Limits, wire *pgwire.Config) error {
 		return fmt.Errorf("--max-memory is %s, but must be at least 16MB, or 0 for no limit", &o.memory)
 	case o.message < minMessage || o.message > types.MaxSize+1:
 		return fmt.Errorf("--max-message is %s, but must be between 1kB and 1GB", &o.message)
-	case wire.MaxStartups < 1:
-		return errors.New("--max-startups must be at least 1")
 	case wire.StartupTimeout <= 0:
 		return errors.New("--auth-timeout must be longer than 0s")
 	}

@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -15,13 +16,17 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/memdb/memdb/internal/engine/settings"
+	"github.com/memdb/memdb/internal/lab"
 )
 
 func main() {
-	preferHugePages(availableMemory() / 2)
+	root := rootCommand()
+	if searchesIndexes(root, os.Args[1:]) {
+		preferHugePages(availableMemory() / 2)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	if err := rootCommand().ExecuteContext(ctx); err != nil {
+	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "memdb:", err)
 		os.Exit(1)
 	}
@@ -36,8 +41,16 @@ func rootCommand() *cobra.Command {
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.CompletionOptions.HiddenDefaultCmd = true
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error { return readEnvironment(cmd.Flags()) }
-	root.AddCommand(serveCommand(), benchCommand(), adviseCommand(), checkCommand(), versionCommand())
+	root.AddCommand(serveCommand(), benchCommand(), adviseCommand(lab.Direct{}), checkCommand(), versionCommand())
 	return root
+}
+
+// searchesIndexes reports whether args run the server, or a race of trees, which
+// must have the same kind of heap to tell what the server would gain.
+func searchesIndexes(root *cobra.Command, args []string) bool {
+	root.InitDefaultHelpCmd() // or Find would take help for an argument of the server
+	cmd, _, err := root.Find(args)
+	return err == nil && (cmd == root || slices.Contains([]string{"serve", "bench", "advise"}, cmd.Name()))
 }
 
 // readEnvironment sets each flag that was not given from its variable. One that

@@ -108,13 +108,13 @@ func (o *serveOptions) serve(ctx context.Context, stdout io.Writer) (err error) 
 		defer serveHTTP(listener, monitor.Handler(db, server, o.wire.Insecure), log)()
 	}
 	defer context.AfterFunc(ctx, server.Close)()
-	o.announce(listener.Addr(), stdout)
+	o.announce(listener.Addr().(*net.TCPAddr), stdout)
 	err = server.Serve(listener)
 	log.Info("stopping")
 	return err
 }
 
-func (o *serveOptions) announce(address net.Addr, stdout io.Writer) {
+func (o *serveOptions) announce(address *net.TCPAddr, stdout io.Writer) {
 	log := o.engine.Logger
 	log.Info("serving", zap.Stringer("address", address), zap.String("version", version()), zap.String("data_dir", o.engine.DataDir),
 		zap.Stringer("max_memory", &o.limits.memory), zap.Bool("password", o.wire.Password != ""), zap.Bool("tls", o.wire.TLS != nil))
@@ -124,6 +124,14 @@ func (o *serveOptions) announce(address net.Addr, stdout io.Writer) {
 	if o.limits.available > 0 && int64(o.limits.memory) > o.limits.available {
 		log.Warn("--max-memory is more than the process can have", zap.Int64("available", o.limits.available))
 	}
-	link := url.URL{Scheme: "postgres", User: url.User(o.wire.User), Host: address.String(), Path: "postgres"}
-	fmt.Fprintln(stdout, "Connect with: psql", &link)
+	fmt.Fprintln(stdout, "Connect with: psql", localURL(o.wire.User, *address))
+}
+
+// localURL returns the URL by which a client on this machine reaches address.
+func localURL(user string, address net.TCPAddr) string {
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	link := url.URL{Scheme: "postgres", User: url.User(user), Host: address.String(), Path: "postgres"}
+	return link.String()
 }

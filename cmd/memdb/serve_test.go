@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"io"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -127,5 +128,11 @@ func TestAFailedInitFileNamesItsLine(t *testing.T) {
 func TestAnUnknownIndexMethodListsTheChoices(t *testing.T) {
 	if _, stop := startServer(t, "--index-method", "hash"); !strings.Contains(stop().Error(), "valid choices are blink") {
 		t.Error("the error does not list the methods")
+	}
+}
+
+func TestTheURLOfEveryInterfaceNamesLoopback(t *testing.T) {
+	if got := localURL("app", net.TCPAddr{IP: net.IPv6unspecified, Port: 5433}); got != "postgres://app@127.0.0.1:5433/postgres" {
+		t.Error(got)
 	}
 }

@@ -27,8 +27,10 @@ func (c Candidate) Settings() []string {
 	return settings
 }
 
-// Parameters spells the candidate for SQL's WITH (...) and SET (...).
+// Parameters spells the candidate for SQL's WITH (...) and SET (...). It names
+// the defaults too, because SET keeps an index's value of an option left out.
 func (c Candidate) Parameters() string {
+	c = c.resolved()
 	parameters := []string{"method = " + sqlValue(c.Method), "locking = " + sqlValue(c.Locking)}
 	for _, name := range slices.Sorted(maps.Keys(c.Options)) {
 		parameters = append(parameters, name+" = "+sqlValue(c.Options[name]))
@@ -83,7 +85,11 @@ func ParseCandidates(specs []string, fanouts []int) ([]Candidate, error) {
 }
 
 func expand(spec string) ([]index.Config, error) {
+	malformed := fmt.Errorf("index %q: write it as method[:locking][:option=value...]", spec)
 	parts := strings.Split(spec, ":")
+	if slices.Contains(parts, "") {
+		return nil, malformed
+	}
 	config := index.Config{Method: parts[0], Options: map[string]string{}}
 	for i, part := range parts[1:] {
 		if name, value, ok := strings.Cut(part, "="); ok && name != "" {
@@ -91,7 +97,7 @@ func expand(spec string) ([]index.Config, error) {
 		} else if !ok && i == 0 {
 			config.Locking = part
 		} else {
-			return nil, fmt.Errorf("index %q: write it as method[:locking][:option=value...]", spec)
+			return nil, malformed
 		}
 	}
 	var configs []index.Config

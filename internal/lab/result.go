@@ -26,7 +26,7 @@ func (h Heat) Of(c Candidate) (Result, bool) {
 type Result struct {
 	Method   string            `json:"method"`
 	Locking  string            `json:"locking"`
-	Options  map[string]string `json:"options,omitempty"`
+	Options  map[string]string `json:"options,omitempty"` // those that were asked for
 	Workload string            `json:"workload"`
 	KeyType  string            `json:"key_type"`
 	Keys     int               `json:"keys"`
@@ -53,7 +53,7 @@ type Result struct {
 
 // Events are the counters of index.Stats.
 type Events struct {
-	Waits       float64 `json:"waits"`
+	Waits       float64 `json:"latch_waits"`
 	Restarts    float64 `json:"restarts"`
 	Hops        float64 `json:"hops"`
 	Conversions float64 `json:"conversions"`

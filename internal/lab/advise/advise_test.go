@@ -51,7 +51,7 @@ func TestAdvice(t *testing.T) {
 		keys                    int
 		slow, reason, statement string
 	}{
-		{busy, 200, "gbtree", "In a second race, bplus:b_opt was", `ALTER INDEX "public"."odd""name" SET (method = 'bplus', locking = 'b_opt');`},
+		{busy, 200, "gbtree", "In a second race, bplus:b_opt was", `ALTER INDEX "public"."odd""name" SET (method = 'bplus', locking = 'b_opt', fanout = 64);`},
 		{busy, 200, "bplus", "Nothing would be measurably better than gbtree:global.", ""},
 		{busy, 99, "", "fewer than 100 keys", ""},
 		{unused, 200, "", "no operations", ""},

@@ -22,10 +22,12 @@ type Index struct {
 // setting matches each name=value in the options of memdb_indexes.
 var setting = regexp.MustCompile(`(\w+)=(\w+)`)
 
-// Observe lists the indexes of the database that conn is connected to.
+// Observe lists the indexes of the database that conn is connected to. It leaves
+// out temporary ones, which only their own connection can alter.
 func Observe(ctx context.Context, conn *pgx.Conn) ([]Index, error) {
 	rows, err := conn.Query(ctx, `SELECT schema_name, index_name, method, locking, coalesce(options::text, ''),
-		entries, gets, scans, scanned, inserts, deletes FROM memdb_indexes ORDER BY schema_name, index_name`)
+		entries, gets, scans, scanned, inserts, deletes FROM memdb_indexes
+		WHERE schema_name NOT LIKE 'pg\_temp%' ORDER BY schema_name, index_name`)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +46,7 @@ func Observe(ctx context.Context, conn *pgx.Conn) ([]Index, error) {
 // SQLName returns the index's name, qualified and quoted.
 func (ix Index) SQLName() string { return pgx.Identifier{ix.Schema, ix.Name}.Sanitize() }
 
-// Sample returns up to n of the index's keys, spread evenly over it.
+// Sample returns up to n of the index's keys, picked at random.
 func (ix Index) Sample(ctx context.Context, conn *pgx.Conn, n int) ([][]byte, error) {
 	rows, err := conn.Query(ctx, "SELECT * FROM memdb_index_keys($1::text::regclass, $2::int)", ix.SQLName(), n)
 	if err != nil {

@@ -53,11 +53,3 @@ func (p *planner) o2() Study {
 	}
 	return Study{"Ohene-Kwofie (2012): the O2-tree", []lab.Experiment{alone, nodeSize, together}, findings}
 }
-
-func names(workloads []workload.Workload) []string {
-	var names []string
-	for _, w := range workloads {
-		names = append(names, w.Name)
-	}
-	return names
-}

@@ -86,6 +86,14 @@ func (p *planner) workloads(specs ...string) []workload.Workload {
 	return workloads
 }
 
+func names(workloads []workload.Workload) []string {
+	var names []string
+	for _, w := range workloads {
+		names = append(names, w.Name)
+	}
+	return names
+}
+
 // experiment completes e with its candidates and with what all studies share.
 func (p *planner) experiment(e lab.Experiment, fanouts []int, specs ...string) lab.Experiment {
 	var badCandidate, badKeys error

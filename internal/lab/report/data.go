@@ -22,7 +22,7 @@ func writeCSV(w io.Writer, results []lab.Result) error {
 	records := [][]string{{
 		"method", "locking", "options", "workload", "key_type", "keys", "threads", "ops_per_sec", "spread",
 		"p50_ns", "p99_ns", "p999_ns", "bytes_per_key", "height",
-		"waits_per_1000", "restarts_per_1000", "hops_per_1000", "conversions_per_1000", "failed_cas_per_1000",
+		"latch_waits_per_1000", "restarts_per_1000", "hops_per_1000", "conversions_per_1000", "failed_cas_per_1000",
 		"splits_per_1000", "merges_per_1000", "rotations_per_1000", "within_noise_of_fastest", "threads_exceed_cores",
 	}}
 	for _, r := range results {

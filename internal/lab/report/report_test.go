@@ -72,6 +72,24 @@ func TestDataFormatsKeepNotesOutOfTheData(t *testing.T) {
 	}
 }
 
+// Programs read these names, so they may be added to but never changed.
+func TestDataFormatsKeepTheirFields(t *testing.T) {
+	const header = "method,locking,options,workload,key_type,keys,threads,ops_per_sec,spread,p50_ns,p99_ns,p999_ns,bytes_per_key,height," +
+		"latch_waits_per_1000,restarts_per_1000,hops_per_1000,conversions_per_1000,failed_cas_per_1000," +
+		"splits_per_1000,merges_per_1000,rotations_per_1000,within_noise_of_fastest,threads_exceed_cores"
+	const record = "bplus,b_opt,fanout=8,mixed,int,1000,1,1900000,0.1,250,1500,2000000,20.5,2,0,12.5,0,0,0,0,0,0,true,false\n"
+	if out, _ := render(t, sample(), "csv"); !strings.HasPrefix(out, header) || !strings.HasSuffix(out, record) {
+		t.Errorf("CSV: got\n%s", out)
+	}
+	const object = `{"method":"bplus","locking":"b_opt","options":{"fanout":"8"},"workload":"mixed","key_type":"int","keys":1000,"threads":1,` +
+		`"ops_per_sec":1900000,"spread":0.1,"runs":[1800000,2000000,2200000],"ops":300,"p50_ns":250,"p99_ns":1500,"p999_ns":2000000,` +
+		`"bytes_per_key":20.5,"height":2,"per_1000_ops":{"latch_waits":0,"restarts":12.5,"hops":0,"conversions":0,"failed_cas":0,` +
+		`"splits":0,"merges":0,"rotations":0},"within_noise_of_fastest":true,"threads_exceed_cores":false}]`
+	if out, _ := render(t, sample(), "json"); !strings.HasSuffix(strings.Join(strings.Fields(out), ""), object) {
+		t.Errorf("JSON: got\n%s", out)
+	}
+}
+
 func TestCaveatsFollowFromTheResults(t *testing.T) {
 	r := sample()
 	r.Heats[0][0].Oversubscribed, r.Heats[0][1].Runs = true, []float64{1}

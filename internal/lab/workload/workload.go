@@ -27,6 +27,8 @@ const (
 
 var kindNames = [kinds]string{"get", "insert", "delete", "update", "rmw", "scan"}
 
+func (k Kind) String() string { return kindNames[k] }
+
 // A Mix gives each kind of operation a weight.
 type Mix [kinds]float64
 
@@ -181,5 +183,3 @@ func (w Workload) MayMiss(k Kind) bool {
 	}
 	return k != Insert && k != Delete && !w.Repeatable()
 }
-
-func (k Kind) String() string { return kindNames[k] }
