@@ -17,7 +17,7 @@ func registerCasts(r *fn.Registry) {
 	r.AddCast(types.Char, types.Int4, fn.Explicit, func(v types.Value) (types.Value, error) { return types.NewInt(int64(int8(v.Int()))), nil })
 	r.AddCast(types.Int4, types.Char, fn.Explicit, func(v types.Value) (types.Value, error) {
 		if v.Int() != int64(int8(v.Int())) {
-			return types.Null, pgerr.New(pgerr.NumericValueOutOfRange, `"char" out of range`)
+			return types.Null, types.OutOfRange(types.Char)
 		}
 		return types.NewInt(int64(uint8(v.Int()))), nil
 	})
@@ -76,10 +76,13 @@ func registerOIDCasts(r *fn.Registry) {
 		r.AddCast(pair[1], pair[0], fn.Implicit, nil)
 	}
 	for _, t := range []*types.Type{types.Text, types.Varchar} {
-		r.AddCastFunc(fn.Implicit, fn.Scalar("regclass", fn.Args{t}, types.Regclass, func(c *fn.Call, args []types.Value) (types.Value, error) {
-			return types.Regclass.Parse(&c.Env.Env, args[0].Text())
-		}).AsStable())
+		r.AddCastFunc(fn.Implicit, fn.Scalar("regclass", fn.Args{t}, types.Regclass, relationNamed).AsStable())
 	}
+}
+
+// relationNamed takes even digits for a name, where a literal would be an OID.
+func relationNamed(c *fn.Call, args []types.Value) (types.Value, error) {
+	return c.Env.Lookup(types.Regclass, args[0].Text())
 }
 
 func toUnsigned(v types.Value) (types.Value, error) { return types.NewInt(int64(uint32(v.Int()))), nil }

@@ -1,8 +1,10 @@
 package builtin
 
 import (
+	"slices"
+
+	"github.com/memdb/memdb/sql/builtin/internal/callsite"
 	"github.com/memdb/memdb/sql/fn"
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -22,9 +24,10 @@ func registerComparisons(r *fn.Registry) {
 		}
 	}
 	// These have equality but no order.
-	r.Add(comparisons(types.Xid, types.Xid)[:2]...)
-	r.Add(comparisons(types.Xid, types.Int4)[:2]...)
-	r.Add(comparisons(types.Cid, types.Cid)[0], comparisons(types.ACLItem, types.ACLItem)[0])
+	r.Add(someComparisons(types.Xid, types.Xid, fn.Eq, fn.Ne)...)
+	r.Add(someComparisons(types.Xid, types.Int4, fn.Eq, fn.Ne)...)
+	r.Add(someComparisons(types.Cid, types.Cid, fn.Eq)...)
+	r.Add(someComparisons(types.ACLItem, types.ACLItem, fn.Eq)...)
 
 	for c := fn.Eq; c <= fn.Ge; c++ {
 		r.Add(compareArrays(c), compareRecords(c))
@@ -35,7 +38,7 @@ func registerComparisons(r *fn.Registry) {
 	)
 	// The operators of text_pattern_ops compare bytes, as all comparisons of text do here.
 	for _, t := range []*types.Type{types.Text, types.Bpchar} {
-		for _, row := range comparisons(t, t)[2:] {
+		for _, row := range someComparisons(t, t, fn.Lt, fn.Le, fn.Gt, fn.Ge) {
 			row.Comparison = fn.NotComparison
 			r.Add(row.Renamed("~" + row.Name + "~"))
 		}
@@ -57,6 +60,10 @@ func comparisons(left, right *types.Type) []fn.Func {
 	return rows
 }
 
+func someComparisons(left, right *types.Type, wanted ...fn.Comparison) []fn.Func {
+	return slices.DeleteFunc(comparisons(left, right), func(f fn.Func) bool { return !slices.Contains(wanted, f.Comparison) })
+}
+
 var integerTests = [...]fn.BinaryBody{
 	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() == b.Int()), nil },
 	func(a, b types.Value) (types.Value, error) { return types.NewBool(a.Int() != b.Int()), nil },
@@ -76,11 +83,10 @@ func compareArrays(c fn.Comparison) fn.Func {
 		if t.Compare != nil {
 			return types.NewBool(c.Holds(t.Compare(args[0], args[1]))), nil
 		}
-		missing := "a comparison function"
 		if c == fn.Eq || c == fn.Ne {
-			missing = "an equality operator"
+			return types.Null, types.NoEquality(t.Elem)
 		}
-		return types.Null, pgerr.New(pgerr.UndefinedFunction, "could not identify %s for type %s", missing, t.Elem.SQLName)
+		return types.Null, types.NoOrder(t.Elem)
 	})
 }
 
@@ -95,14 +101,12 @@ func compareRecords(c fn.Comparison) fn.Func {
 
 func countArguments(nulls bool) fn.ScalarBody {
 	return func(c *fn.Call, args []types.Value) (types.Value, error) {
-		if c.Spread {
-			if args[0].IsNull() {
-				return types.Null, nil
-			}
-			args = args[0].Array().Values
+		list, ok := callsite.Variadic(c, args, 0)
+		if !ok {
+			return types.Null, nil
 		}
 		var n int64
-		for _, v := range args {
+		for _, v := range list.Values {
 			if v.IsNull() == nulls {
 				n++
 			}

@@ -6,7 +6,6 @@ import (
 	"github.com/memdb/memdb/sql/builtin/aggfn"
 	"github.com/memdb/memdb/sql/decimal"
 	"github.com/memdb/memdb/sql/fn"
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -45,7 +44,7 @@ func cents(d decimal.Decimal) (types.Value, error) {
 	if n, fits := d.Int64(); fits && d.IsFinite() {
 		return types.NewInt(n), nil
 	}
-	return types.Null, moneyOutOfRange()
+	return types.Null, types.OutOfRange(types.Money)
 }
 
 func exactCents(op func(a, b decimal.Decimal) decimal.Decimal) fn.BinaryBody {
@@ -58,7 +57,7 @@ func roundedCents(f float64) (types.Value, error) {
 	if f = math.RoundToEven(f); -0x1p63 <= f && f < 0x1p63 {
 		return types.NewInt(int64(f)), nil
 	}
-	return types.Null, moneyOutOfRange()
+	return types.Null, types.OutOfRange(types.Money)
 }
 
 func divideMoney(a, b types.Value) (types.Value, error) {
@@ -75,18 +74,14 @@ func multiplyMoneyByFloat(a, b types.Value) (types.Value, error) {
 
 func divideMoneyByFloat(a, b types.Value) (types.Value, error) {
 	if b.Float() == 0 {
-		return types.Null, divisionByZero()
+		return types.Null, decimal.ErrDivisionByZero
 	}
 	return roundedCents(float64(a.Int()) / b.Float())
 }
 
 func moneyRatio(a, b types.Value) (types.Value, error) {
 	if b.Int() == 0 {
-		return types.Null, divisionByZero()
+		return types.Null, decimal.ErrDivisionByZero
 	}
 	return types.NewFloat(float64(a.Int()) / float64(b.Int())), nil
 }
-
-func moneyOutOfRange() error { return pgerr.New(pgerr.NumericValueOutOfRange, "money out of range") }
-
-func divisionByZero() error { return pgerr.New(pgerr.DivisionByZero, "division by zero") }

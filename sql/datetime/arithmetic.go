@@ -161,7 +161,7 @@ func (t Timestamp) Bin(stride Interval, origin Timestamp) (Timestamp, error) {
 	case !width.overflow && width.n <= 0:
 		return 0, pgerr.New(pgerr.DatetimeFieldOverflow, "stride must be greater than zero")
 	case width.overflow || distance.overflow:
-		return 0, ErrIntervalRange
+		return 0, errIntervalRange
 	}
 	_, excess := floorDiv(distance.n, width.n)
 	start := tally{n: int64(t)}

@@ -61,7 +61,6 @@ var (
 	ErrDateRange      = pgerr.New(pgerr.DatetimeFieldOverflow, "date out of range")
 	ErrTimeRange      = pgerr.New(pgerr.DatetimeFieldOverflow, "time out of range")
 	ErrTimestampRange = pgerr.New(pgerr.DatetimeFieldOverflow, "timestamp out of range")
-	ErrIntervalRange  = pgerr.New(pgerr.DatetimeFieldOverflow, "interval out of range")
 	ErrOffsetRange    = pgerr.New(pgerr.InvalidTimeZoneDisplacementValue, "time zone displacement out of range")
 )
 
@@ -69,7 +68,7 @@ var (
 type Settings struct {
 	Zone  *time.Location
 	Now   time.Time
-	Style string // ISO, SQL, Postgres or German
+	Style string // ISO, SQL, Postgres, German or StyleJSON
 	Order string // MDY, DMY or YMD
 }
 
@@ -222,12 +221,6 @@ func FromGo(t time.Time) Timestamp {
 func (t Timestamp) Go() time.Time {
 	s, micro := floorDiv(int64(t), Second)
 	return time.Unix(s-unixEpoch*secondsPerDay, micro*1000).UTC()
-}
-
-// DateFromGo returns the date that t shows in its own location.
-func DateFromGo(t time.Time) Date {
-	year, month, day := t.Date()
-	return Date(dayNumber(year, int(month), day))
 }
 
 // Go returns the start of a finite d, in UTC.

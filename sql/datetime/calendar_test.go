@@ -18,7 +18,7 @@ func TestCalendarAgreesWithGo(t *testing.T) {
 		isoYear, week := isoWeek(days)
 		wantISOYear, wantWeek := want.ISOWeek()
 		if year != want.Year() || month != int(want.Month()) || day != want.Day() || weekday(days) != int(want.Weekday()) ||
-			isoYear != wantISOYear || week != wantWeek || DateFromGo(want) != Date(days) {
+			isoYear != wantISOYear || week != wantWeek || dayNumber(want.Year(), int(want.Month()), want.Day()) != days {
 			t.Fatalf("day %d is %d-%d-%d in week %d of %d, want %v", days, year, month, day, week, isoYear, want)
 		}
 	}

@@ -174,8 +174,6 @@ func cutInt(s string) (n int, rest string, err error) {
 	return int(wide), rest, err
 }
 
-func fitsInt32(n int64) bool { return n == int64(int32(n)) }
-
 // parseFraction reads a point and the digits after it, or nothing.
 func parseFraction(s string) (float64, error) {
 	if s == "" || s == "." {

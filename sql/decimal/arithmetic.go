@@ -149,8 +149,8 @@ func (d Decimal) leadingGroup() (weight int, group int64) {
 func (d Decimal) quotient(e Decimal, scale int, round bool) Decimal {
 	places := scale + e.Scale() - d.Scale()
 	if d.isSmall() && e.isSmall() && 0 <= places && places <= maxSmallDigits {
-		high, low := bits.Mul64(magnitude(d.small), uint64(smallPowers[places]))
-		if divisor := magnitude(e.small); high < divisor {
+		high, low := bits.Mul64(absolute(d.small), uint64(smallPowers[places]))
+		if divisor := absolute(e.small); high < divisor {
 			if q, rest := bits.Div64(high, low, divisor); q < math.MaxInt64 {
 				if round && 2*rest >= divisor {
 					q++
@@ -186,7 +186,7 @@ func (d Decimal) rescale(scale int, round bool) Decimal {
 	case d.large == nil && dropped <= maxSmallDigits && scale >= 0:
 		unit := smallPowers[dropped]
 		q := d.small / unit
-		if round && 2*magnitude(d.small%unit) >= uint64(unit) {
+		if round && 2*absolute(d.small%unit) >= uint64(unit) {
 			q += int64(d.Sign())
 		}
 		return New(q, scale)

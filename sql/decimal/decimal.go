@@ -164,14 +164,14 @@ func (d Decimal) Int64() (int64, bool) {
 	return d.small, d.IsFinite()
 }
 
-// IsInteger reports whether d has no fraction. An infinity has none.
-func (d Decimal) IsInteger() bool { return !d.IsNaN() && d.Trunc(0).Cmp(d) == 0 }
+// isInteger reports whether d has no fraction. An infinity has none.
+func (d Decimal) isInteger() bool { return !d.IsNaN() && d.Trunc(0).Cmp(d) == 0 }
 
 // Magnitude is the number of digits before the point, or minus the number of
 // zeros right after it: 10^(m-1) <= |d| < 10^m. It needs a finite d other than 0.
 func (d Decimal) Magnitude() int {
 	if d.large == nil {
-		return countDigits(magnitude(d.small)) - d.Scale()
+		return countDigits(absolute(d.small)) - d.Scale()
 	}
 	digits := int(float64(d.large.BitLen()-1)*log10Of2) + 1
 	if d.large.CmpAbs(pow10(digits)) >= 0 {
@@ -206,7 +206,7 @@ func countDigits(n uint64) int {
 	return digits
 }
 
-func magnitude(n int64) uint64 { return uint64(max(n, -n)) }
+func absolute(n int64) uint64 { return uint64(max(n, -n)) }
 
 func pow10(n int) *big.Int {
 	if n <= maxSmallDigits {
@@ -227,7 +227,7 @@ func shift(n *big.Int, places int) *big.Int {
 }
 
 func mulSmall(a, b int64) (int64, bool) {
-	high, low := bits.Mul64(magnitude(a), magnitude(b))
+	high, low := bits.Mul64(absolute(a), absolute(b))
 	return a * b, high == 0 && low <= math.MaxInt64
 }
 

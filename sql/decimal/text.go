@@ -100,7 +100,7 @@ func accumulate(n int64, digits string) int64 {
 // AppendDigits writes the coefficient of a finite d, without its sign.
 func (d Decimal) AppendDigits(dst []byte) []byte {
 	if d.large == nil {
-		return strconv.AppendUint(dst, magnitude(d.small), 10)
+		return strconv.AppendUint(dst, absolute(d.small), 10)
 	}
 	return append(dst, strings.TrimPrefix(d.large.String(), "-")...)
 }
@@ -130,7 +130,7 @@ func (d Decimal) String() string { return string(d.Append(nil)) }
 // Float64 returns the nearest float, which is an infinity or 0 if d is out of range.
 func (d Decimal) Float64() float64 {
 	const exactFloats = 1 << 53
-	if d.isSmall() && magnitude(d.small) < exactFloats && d.scale <= maxSmallDigits {
+	if d.isSmall() && absolute(d.small) < exactFloats && d.scale <= maxSmallDigits {
 		return float64(d.small) / float64(smallPowers[d.scale])
 	}
 	f, _ := strconv.ParseFloat(d.String(), 64) // on a range error, f is the infinity

@@ -142,11 +142,11 @@ func (d Decimal) Pow(e Decimal) (Decimal, error) {
 		return NaN, nil
 	case d.Sign() == 0 && e.Sign() < 0:
 		return Decimal{}, ErrZeroPower
-	case d.Sign() < 0 && !e.IsInteger():
+	case d.Sign() < 0 && !e.isInteger():
 		return Decimal{}, ErrComplexPower
 	}
 	result, err := d.Abs().positivePow(e)
-	if half := e.Mul(New(5, 1)); d.Sign() < 0 && !half.IsInteger() {
+	if odd := !e.Mul(New(5, 1)).isInteger(); odd && d.Sign() < 0 {
 		result = result.Neg()
 	}
 	return result, err
@@ -154,9 +154,15 @@ func (d Decimal) Pow(e Decimal) (Decimal, error) {
 
 func (d Decimal) positivePow(e Decimal) (Decimal, error) {
 	if d.IsInf() || e.IsInf() {
-		return [...]Decimal{{}, one, Inf(1)}[1+d.Cmp(one)*e.Sign()], nil
+		switch growth := d.Cmp(one) * e.Sign(); {
+		case growth < 0:
+			return Decimal{}, nil
+		case growth > 0:
+			return Inf(1), nil
+		}
+		return one, nil
 	}
-	if n, ok := e.Int64(); ok && e.IsInteger() && n == int64(int32(n)) {
+	if n, ok := e.Int64(); ok && e.isInteger() && n == int64(int32(n)) {
 		return d.integerPow(n, resultScale(0, d.Scale()))
 	}
 	if d.Sign() == 0 {
@@ -188,7 +194,7 @@ func (d Decimal) integerPow(n int64, scale int) (Decimal, error) {
 	}
 	square := d.toFloat(precisionFor(int(power) + scale))
 	result := big.NewFloat(1).SetPrec(square.Prec())
-	for rest := magnitude(n); rest > 0; rest >>= 1 {
+	for rest := absolute(n); rest > 0; rest >>= 1 {
 		if rest&1 != 0 {
 			result.Mul(result, square)
 		}
@@ -198,55 +204,4 @@ func (d Decimal) integerPow(n int64, scale int) (Decimal, error) {
 		result.Quo(big.NewFloat(1), result)
 	}
 	return fromFloat(result, scale).Checked()
-}
-
-// precisionFor gives the bits for so many digits, and for all that the steps of a computation may lose.
-func precisionFor(digits int) uint { return uint(float64(max(digits, 0))/log10Of2) + 128 }
-
-func (d Decimal) toFloat(precision uint) *big.Float {
-	coefficient, unit := new(big.Float).SetInt(d.Coefficient()), new(big.Float).SetInt(pow10(d.Scale()))
-	return new(big.Float).SetPrec(precision).Quo(coefficient, unit)
-}
-
-// fromFloat rounds in two steps, so that an exact half which f misses by a hair still rounds as a half.
-func fromFloat(f *big.Float, scale int) Decimal {
-	const guard = 10
-	f.Mul(f, new(big.Float).SetInt(pow10(scale+2*guard)))
-	n, _ := f.Int(nil)
-	return FromBig(n, scale+2*guard).Round(scale + guard).Round(scale)
-}
-
-// expFloat halves x until the Taylor series converges quickly, and squares the sum as often.
-func expFloat(x *big.Float) *big.Float {
-	halvings := max(x.MantExp(nil)+8, 0)
-	x.SetMantExp(x, -halvings)
-	sum, term := big.NewFloat(1).SetPrec(x.Prec()), big.NewFloat(1).SetPrec(x.Prec())
-	for n := 1.0; matters(term, sum); n++ {
-		sum.Add(sum, term.Quo(term.Mul(term, x), big.NewFloat(n)))
-	}
-	for range halvings {
-		sum.Mul(sum, sum)
-	}
-	return sum
-}
-
-// lnFloat takes square roots until x is near 1, then sums the series of 2 atanh((x-1)/(x+1)).
-func lnFloat(x *big.Float) *big.Float {
-	doublings := 1
-	for low, high := big.NewFloat(0.99), big.NewFloat(1.01); x.Cmp(low) < 0 || x.Cmp(high) > 0; doublings++ {
-		x.Sqrt(x)
-	}
-	unit := big.NewFloat(1)
-	power := new(big.Float).Sub(x, unit)
-	power.Quo(power, x.Add(x, unit))
-	square := new(big.Float).Mul(power, power)
-	sum, term := new(big.Float).Set(power), new(big.Float).Set(power)
-	for n := 3.0; matters(term, sum); n += 2 {
-		sum.Add(sum, term.Quo(power.Mul(power, square), big.NewFloat(n)))
-	}
-	return sum.SetMantExp(sum, doublings)
-}
-
-func matters(term, sum *big.Float) bool {
-	return term.Sign() != 0 && sum.MantExp(nil)-term.MantExp(nil) < int(sum.Prec())
 }

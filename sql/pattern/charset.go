@@ -12,15 +12,15 @@ type charset []rune
 
 func single(c rune) charset { return charset{c, c} }
 
-// namedClass returns the members of [:name:], in order.
-func namedClass(name string) (charset, bool) {
-	members, ok := map[string]string{
-		"alnum": "09AZaz", "alpha": "AZaz", "ascii": "\x00\x7F", "blank": "\t\t  ", "cntrl": "\x00\x1F\x7F\u009F",
-		"digit": "09", "graph": "!~", "lower": "az", "print": " ~", "punct": "!/:@[`{~", "space": "\t\r  ",
-		"upper": "AZ", "word": "09AZ__az", "xdigit": "09AFaf",
-	}[name]
-	return charset(members), ok
+// classes has the ranges of each [:name:], in order.
+var classes = map[string]string{
+	"alnum": "09AZaz", "alpha": "AZaz", "ascii": "\x00\x7F", "blank": "\t\t  ", "cntrl": "\x00\x1F\x7F\u009F",
+	"digit": "09", "graph": "!~", "lower": "az", "print": " ~", "punct": "!/:@[`{~", "space": "\t\r  ",
+	"upper": "AZ", "word": "09AZ__az", "xdigit": "09AFaf",
 }
+
+// classEscapes names the class of \d and its kin. In upper case, each stands for the complement.
+var classEscapes = map[rune]string{'d': "digit", 's': "space", 'w': "word"}
 
 // complement needs a set that is in order, and has neither the first character nor the last.
 func (s charset) complement() charset {
@@ -56,6 +56,7 @@ func quoteChar(c rune) string {
 
 func (t *translator) emitChar(c rune) { t.emitSet(single(c), false) }
 
+// emitSet takes the negation of no members for any character.
 func (t *translator) emitSet(members charset, negated bool) {
 	if t.fold {
 		members = members.withBothCases()
@@ -94,12 +95,11 @@ func (t *translator) escape() (charset, error) {
 	if i := strings.IndexRune("abBefnrtv", c); i >= 0 {
 		return single(rune("\a\b\\\x1B\f\n\r\t\v"[i])), nil
 	}
-	if i := strings.IndexRune("dswDSW", c); i >= 0 {
-		members, _ := namedClass([...]string{"digit", "space", "word"}[i%3])
-		if i >= 3 {
-			members = members.complement()
+	if name, ok := classEscapes[unicode.ToLower(c)]; ok {
+		if unicode.IsUpper(c) {
+			return charset(classes[name]).complement(), nil
 		}
-		return members, nil
+		return charset(classes[name]), nil
 	}
 	switch {
 	case c == 'c' && t.rest != "":
@@ -161,11 +161,11 @@ func (t *translator) bracketItem() (item charset, isChar bool, err error) {
 		}
 		name, rest, closed := strings.Cut(t.rest, mark+"]")
 		t.rest = rest
-		switch members, known := namedClass(name); {
+		switch members, known := classes[name]; {
 		case !closed:
 			return nil, false, errBrackets
 		case mark == ":" && known:
-			return members, false, nil
+			return charset(members), false, nil
 		case mark == ":":
 			return nil, false, errClass
 		case utf8.RuneCountInString(name) != 1:

@@ -48,8 +48,10 @@ func (o *Options) set(letter rune) bool {
 		o.fold = letter == 'i'
 	case 't', 'x':
 		o.expanded = letter == 'x'
-	case 'm', 'n', 'p', 's', 'w':
-		o.stopAtLine, o.anchorLines = letter != 's' && letter != 'w', letter != 's' && letter != 'p'
+	case 'm', 'n', 's':
+		o.stopAtLine, o.anchorLines = letter != 's', letter != 's'
+	case 'p', 'w':
+		o.stopAtLine, o.anchorLines = letter == 'p', letter == 'w'
 	default:
 		return false
 	}

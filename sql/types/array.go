@@ -10,7 +10,7 @@ import (
 // The limits on an array's shape, which are PostgreSQL's.
 const (
 	MaxArrayDims = 6
-	MaxArrayLen  = 134217727
+	maxArrayLen  = 134217727
 )
 
 // Upper returns the dimension's last subscript.
@@ -27,7 +27,7 @@ func CountElements(dims []Dim) (int, error) {
 		if d.Len < 0 || d.Len > math.MaxInt32 {
 			return 0, errArrayTooLarge
 		}
-		if n *= d.Len; n > MaxArrayLen {
+		if n *= d.Len; n > maxArrayLen {
 			return 0, errArrayTooLarge
 		}
 	}
@@ -39,9 +39,11 @@ func CountElements(dims []Dim) (int, error) {
 	return n, nil
 }
 
+// ErrSubscriptCount reports an array with other dimensions than its use needs.
+var ErrSubscriptCount = pgerr.New(pgerr.ArraySubscriptError, "wrong number of array subscripts")
+
 var (
-	errArrayTooLarge  = pgerr.New(pgerr.ProgramLimitExceeded, "array size exceeds the maximum allowed (%d)", MaxArrayLen)
-	errSubscriptCount = pgerr.New(pgerr.ArraySubscriptError, "wrong number of array subscripts")
+	errArrayTooLarge  = pgerr.New(pgerr.ProgramLimitExceeded, "array size exceeds the maximum allowed (%d)", maxArrayLen)
 	errSubscriptRange = pgerr.New(pgerr.ArraySubscriptError, "array subscript out of range")
 	errSourceTooSmall = pgerr.New(pgerr.ArraySubscriptError, "source array too small")
 	errRaggedArray    = pgerr.New(pgerr.ArraySubscriptError, "multidimensional arrays must have array expressions with matching dimensions")
@@ -118,7 +120,7 @@ func (a *Array) eachRun(box []Dim, visit func(run []Value)) {
 // With returns a copy of a in which a[idx...] is v. A one-dimensional array grows as needed.
 func (a *Array) With(idx []int, v Value) (*Array, error) {
 	if len(a.Dims) > 0 && len(idx) != len(a.Dims) {
-		return nil, errSubscriptCount
+		return nil, ErrSubscriptCount
 	}
 	box := make([]Dim, len(idx))
 	for i, at := range idx {
@@ -132,7 +134,7 @@ func (a *Array) With(idx []int, v Value) (*Array, error) {
 func (a *Array) WithSlice(lo, hi []int, src *Array) (*Array, error) {
 	empty := len(a.Dims) == 0
 	if !empty && len(lo) > len(a.Dims) {
-		return nil, errSubscriptCount
+		return nil, ErrSubscriptCount
 	}
 	box := make([]Dim, max(len(lo), len(a.Dims)))
 	copy(box, a.Dims)

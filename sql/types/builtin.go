@@ -1,5 +1,7 @@
 package types
 
+import "github.com/memdb/memdb/sql/datetime"
+
 // CatalogNamespace is the OID of pg_catalog, where the built-in types live.
 const CatalogNamespace OID = 11
 
@@ -151,9 +153,14 @@ func init() {
 	define(Tid, tidCodec())
 	defineVector(Int2Vector, Int2)
 	defineVector(OidVector, Oid)
-	for _, t := range structuredTypes() {
-		define(t, t.Codec)
-	}
+	define(Date, dateCodec())
+	define(Time, timeCodec())
+	define(TimeTZ, timeTZCodec())
+	define(Timestamp, timestampCodec(Timestamp, datetime.ParseTimestamp, datetime.Timestamp.Append))
+	define(TimestampTZ, timestampCodec(TimestampTZ, datetime.ParseTimestampTZ, datetime.Timestamp.AppendTZ))
+	define(Interval, intervalCodec())
+	define(JSON, jsonCodec())
+	define(JSONB, jsonbCodec())
 	define(Record, rowCodec(nil))
 	define(AnyArray, arrayCodec(nil))
 	define(Void, voidCodec())

@@ -25,7 +25,7 @@ func newCitext(namespace OID) *Type {
 	c := textCodec()
 	c.Compare = compareFolded
 	c.AppendKey = func(dst []byte, v Value) []byte {
-		return AppendStringKey(dst, strings.Map(foldASCII[rune], v.Text()))
+		return appendStringKey(dst, strings.Map(foldASCII[rune], v.Text()))
 	}
 	id := Identity{OID: citextOID, ArrayOID: citextOID + 1, Namespace: namespace, Name: "citext"}
 	return id.define(Type{Category: CategoryString, Len: -1, Repr: ReprBytes, Codec: c})

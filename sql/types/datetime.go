@@ -20,24 +20,6 @@ var (
 	Interval    = preferred(base(1186, "interval", "interval", CategoryTimespan, 16, ReprBytes))
 )
 
-// structuredTypes attaches the codecs of the date, time and JSON types, and lists them.
-func structuredTypes() []*Type {
-	Date.Codec = countCodec(4, datetime.ParseDate, datetime.Date.Append, datetime.Date.Valid, datetime.ErrDateRange)
-	Time.Codec = timeCodec()
-	TimeTZ.Codec = timeTZCodec()
-	Timestamp.Codec = timestampCodec(Timestamp, datetime.ParseTimestamp, datetime.Timestamp.Append)
-	TimestampTZ.Codec = timestampCodec(TimestampTZ, datetime.ParseTimestampTZ, datetime.Timestamp.AppendTZ)
-	Interval.Codec = intervalCodec()
-	JSON.Codec = jsonCodec()
-	JSONB.Codec = jsonbCodec()
-	return []*Type{Date, Time, TimeTZ, Timestamp, TimestampTZ, Interval, JSON, JSONB}
-}
-
-// Calendar returns the settings that dates and times depend on.
-func (e *Env) Calendar() datetime.Settings {
-	return datetime.Settings{Zone: e.Zone, Now: e.Now, Style: e.DateStyle, Order: e.DateOrder}
-}
-
 // countCodec serves a type that is one number, of size bytes in binary format.
 func countCodec[T ~int32 | ~int64](
 	size int,
@@ -53,15 +35,19 @@ func countCodec[T ~int32 | ~int64](
 		},
 		AppendText: func(dst []byte, env *Env, v Value) []byte { return format(T(v.Int()), dst, env.Calendar()) },
 		Receive: func(_ *Env, src []byte) (Value, error) {
-			bits, err := receiveBits(src, size)
+			bits, err := receiveUint(src, size)
 			if err == nil && !valid(T(bits)) {
 				err = outOfRange
 			}
 			return NewInt(int64(T(bits))), err
 		},
-		AppendBinary: bitsAppender(size),
+		AppendBinary: uintAppender(size),
 		Compare:      compareInts, AppendKey: appendIntKey,
 	}
+}
+
+func dateCodec() Codec {
+	return countCodec(4, datetime.ParseDate, datetime.Date.Append, datetime.Date.Valid, datetime.ErrDateRange)
 }
 
 func timeCodec() Codec {

@@ -20,7 +20,7 @@ func floatCodec(t *Type, bits int) Codec {
 			return appendFloat(dst, v.Float(), bits, env.ExtraFloatDigits)
 		},
 		Receive: func(_ *Env, src []byte) (Value, error) {
-			image, err := receiveBits(src, bits/8)
+			image, err := receiveUint(src, bits/8)
 			if bits == 32 {
 				return NewFloat(float64(math.Float32frombits(uint32(image)))), err
 			}
@@ -32,13 +32,13 @@ func floatCodec(t *Type, bits int) Codec {
 			}
 			return binary.BigEndian.AppendUint64(dst, math.Float64bits(v.Float()))
 		},
-		Compare:   func(a, b Value) int { return CompareFloats(a.Float(), b.Float()) },
+		Compare:   func(a, b Value) int { return compareFloats(a.Float(), b.Float()) },
 		AppendKey: appendFloatKey,
 	}
 }
 
-// CompareFloats orders floats as SQL does: NaN equals itself and is greater than all else.
-func CompareFloats(a, b float64) int {
+// compareFloats orders floats as SQL does: NaN equals itself and is greater than all else.
+func compareFloats(a, b float64) int {
 	return cmp.Compare(-b, -a) // cmp puts NaN first; mirroring twice moves only NaN
 }
 

@@ -37,28 +37,3 @@ func identicalRows(a, b *Row) bool {
 	}
 	return true
 }
-
-// Size estimates the bytes of heap that v points to, not counting its own two words.
-func (v Value) Size() int {
-	switch {
-	case v.IsNull() || v.isWord():
-		return 0
-	case v.isObject(arrayTag):
-		return SizeOf(v.Array().Values)
-	case v.isObject(recordTag):
-		return SizeOf(v.Row().Values)
-	case v.isObject(numericTag):
-		return v.Numeric().Size()
-	}
-	return len(v.Text())
-}
-
-// SizeOf is [Value.Size] for an array or a row of these values.
-func SizeOf(values []Value) int {
-	const header, valueSize = 64, 16
-	size := header + valueSize*len(values)
-	for _, v := range values {
-		size += v.Size()
-	}
-	return size
-}

@@ -55,14 +55,6 @@ func receiveAsText(parse func(*Env, string) (Value, error)) func(*Env, []byte) (
 	}
 }
 
-func invalidInput(t *Type, text string) error {
-	return pgerr.New(pgerr.InvalidTextRepresentation, `invalid input syntax for type %s: "%s"`, t.SQLName, text)
-}
-
-func inputOutOfRange(t *Type, text string) error {
-	return pgerr.New(pgerr.NumericValueOutOfRange, `value "%s" is out of range for type %s`, text, t.SQLName)
-}
-
 // checkBinarySize reports an error unless a value in binary format has the size of its type.
 func checkBinarySize(src []byte, size int) error {
 	switch {

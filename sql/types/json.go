@@ -70,13 +70,13 @@ func appendJSONBKey(dst []byte, doc jsonb.Value) []byte {
 	dst = append(dst, 2+byte(doc.Kind()))
 	switch doc.Kind() {
 	case jsonb.String:
-		return AppendStringKey(dst, doc.Text())
+		return appendStringKey(dst, doc.Text())
 	case jsonb.Number:
 		return appendNumericKey(dst, NewNumeric(doc.Number()))
 	case jsonb.Array, jsonb.Object:
 		dst = AppendIntKey(dst, int64(doc.Len()))
 		for key, member := range doc.Members() {
-			dst = appendJSONBKey(AppendStringKey(dst, key), member)
+			dst = appendJSONBKey(appendStringKey(dst, key), member)
 		}
 	}
 	return dst

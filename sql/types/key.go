@@ -97,7 +97,7 @@ func plainWords(s string) (n int) {
 	return n
 }
 
-// AppendStringKey appends the key of a string of any bytes.
-func AppendStringKey(dst []byte, s string) []byte { return append(AppendPrefixKey(dst, s), keyEnd) }
+// appendStringKey appends the key of a string of any bytes.
+func appendStringKey(dst []byte, s string) []byte { return append(AppendPrefixKey(dst, s), keyEnd) }
 
-func appendTextKey(dst []byte, v Value) []byte { return AppendStringKey(dst, v.Text()) }
+func appendTextKey(dst []byte, v Value) []byte { return appendStringKey(dst, v.Text()) }

@@ -3,11 +3,8 @@ package types
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/memdb/memdb/sql/pgerr"
 )
 
 // unsignedCodec serves oid and the other counters. A negative number stands for the one with the same bits.
@@ -28,10 +25,10 @@ func unsignedCodec(t *Type) Codec {
 		},
 		AppendText: appendIntText,
 		Receive: func(_ *Env, src []byte) (Value, error) {
-			n, err := receiveBits(src, size)
+			n, err := receiveUint(src, size)
 			return NewInt(int64(n)), err
 		},
-		AppendBinary: bitsAppender(size), Compare: compareInts, AppendKey: appendIntKey,
+		AppendBinary: uintAppender(size), Compare: compareInts, AppendKey: appendIntKey,
 	}
 }
 
@@ -48,11 +45,8 @@ func regCodec(t *Type) Codec {
 			return NewInt(0), nil
 		case text != "" && strings.Trim(text, "0123456789") == "":
 			return Oid.Parse(env, text)
-		case env.Names == nil:
-			return Null, pgerr.New(pgerr.UndefinedObject, `no catalog in which to look up %s "%s"`, t.Name, text)
 		}
-		id, err := env.Names.Lookup(t, text)
-		return NewInt(int64(id)), err
+		return env.Lookup(t, text)
 	}
 	c.AppendText = func(dst []byte, env *Env, v Value) []byte {
 		if v.Int() == 0 {
@@ -83,52 +77,6 @@ func tidCodec() Codec {
 	}
 	c.AppendText = func(dst []byte, _ *Env, v Value) []byte {
 		return fmt.Appendf(dst, "(%d,%d)", v.Int()>>16, uint16(v.Int()))
-	}
-	return c
-}
-
-// NewVector makes a value of [Int2Vector] or [OidVector], whose elements are of type elem.
-func NewVector(elem *Type, values []Value) Value {
-	a := &Array{Elem: elem, Values: values}
-	if len(values) > 0 {
-		a.Dims = []Dim{{Lower: 0, Len: len(values)}}
-	}
-	return NewArray(a)
-}
-
-func vectorCodec(t *Type) Codec {
-	elem := t.Elem
-	c := arrayCodec(elem)
-	receiveArray := c.Receive
-	c.Receive = func(env *Env, src []byte) (Value, error) {
-		v, err := receiveArray(env, src)
-		if err != nil {
-			return Null, err
-		}
-		if a := v.Array(); len(a.Dims) > 1 || len(a.Dims) == 1 && a.Dims[0].Lower != 0 || slices.Contains(a.Values, Null) {
-			return Null, pgerr.New(pgerr.InvalidBinaryRepresentation, "invalid %s data", t.Name)
-		}
-		return v, nil
-	}
-	c.Parse = func(env *Env, text string) (Value, error) {
-		var values []Value
-		for word := range strings.FieldsSeq(text) {
-			v, err := elem.Parse(env, word)
-			if err != nil {
-				return Null, err
-			}
-			values = append(values, v)
-		}
-		return NewVector(elem, values), nil
-	}
-	c.AppendText = func(dst []byte, env *Env, v Value) []byte {
-		for i, e := range v.Array().Values {
-			if i > 0 {
-				dst = append(dst, ' ')
-			}
-			dst = appendIntText(dst, env, e)
-		}
-		return dst
 	}
 	return c
 }

@@ -2,6 +2,34 @@ package types
 
 import "strings"
 
+// ValueSize is the bytes of a [Value] itself, as an array or a row holds it.
+const ValueSize = 16
+
+// Size estimates the bytes of heap that v points to, not counting its own two words.
+func (v Value) Size() int {
+	switch {
+	case v.IsNull() || v.isWord():
+		return 0
+	case v.isObject(arrayTag):
+		return SizeOf(v.Array().Values)
+	case v.isObject(recordTag):
+		return SizeOf(v.Row().Values)
+	case v.isObject(numericTag):
+		return v.Numeric().Size()
+	}
+	return len(v.Text())
+}
+
+// SizeOf is [Value.Size] for an array or a row of these values.
+func SizeOf(values []Value) int {
+	const header = 64
+	size := header + ValueSize*len(values)
+	for _, v := range values {
+		size += v.Size()
+	}
+	return size
+}
+
 // negligibleBytes is a size that is not worth asking for.
 const negligibleBytes = 64 << 10
 
@@ -37,10 +65,9 @@ func (e *Env) AffordReach(a *Array, subscripts []int) error {
 	if len(a.Dims) != 1 || len(subscripts) != 1 || subscripts[0] != int(int32(subscripts[0])) {
 		return nil // it cannot grow, or the bound is omitted
 	}
-	const valueSize = 16
 	d, at := a.Dims[0], subscripts[0]
-	if length := max(d.Upper(), at) - min(d.Lower, at); length <= MaxArrayLen {
-		return e.Afford(valueSize * length)
+	if length := max(d.Upper(), at) - min(d.Lower, at); length <= maxArrayLen {
+		return e.Afford(ValueSize * length)
 	}
 	return nil // that is another error
 }

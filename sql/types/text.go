@@ -40,7 +40,7 @@ func varcharCodec() Codec {
 func bpcharCodec() Codec {
 	c := limitedTextCodec(Bpchar, "char")
 	c.Compare = func(a, b Value) int { return strings.Compare(TrimPadding(a.Text()), TrimPadding(b.Text())) }
-	c.AppendKey = func(dst []byte, v Value) []byte { return AppendStringKey(dst, TrimPadding(v.Text())) }
+	c.AppendKey = func(dst []byte, v Value) []byte { return appendStringKey(dst, TrimPadding(v.Text())) }
 	c.Fit = func(v Value, mod int32, explicit bool) (Value, error) {
 		if missing := int(mod-modHeader) - utf8.RuneCountInString(v.Text()); missing > 0 {
 			return NewText(v.Text() + strings.Repeat(" ", missing)), nil

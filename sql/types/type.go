@@ -2,8 +2,6 @@
 // written, compared and turned into index keys. It is memdb's own, not a supported API.
 package types
 
-import "time"
-
 // An OID identifies a catalog object. Built-in types have PostgreSQL's.
 type OID uint32
 
@@ -115,33 +113,24 @@ func (t *Type) Underlying() *Type {
 	return t
 }
 
-// Env is what reading and writing values needs to know about a connection.
-type Env struct {
-	Zone             *time.Location
-	Now              time.Time // the start of the transaction
-	DateStyle        string    // ISO, SQL, Postgres or German
-	DateOrder        string    // MDY, DMY or YMD
-	IntervalStyle    string    // postgres, postgres_verbose, sql_standard or iso_8601
-	ExtraFloatDigits int
-	ByteaEscape      bool
-	MaxJSONDepth     int // of json and jsonb input; 0 for the most that they can have
-	Names            Names
-
-	// Room, unless nil, fails if the statement cannot have so many bytes more.
-	Room func(bytes int64) error
+// Format names the type with a modifier, as format_type does.
+func (t *Type) Format(mod int32) string {
+	switch {
+	case mod < 0 || t.Kind == KindDomain:
+		return t.SQLName
+	case t.Kind == KindArray && t.Elem.Array == t:
+		return t.Elem.Format(mod) + "[]"
+	case t.FormatMod != nil:
+		return t.FormatMod(mod)
+	}
+	return t.SQLName
 }
 
-// DefaultEnv returns the settings of a new connection, with no catalog behind it.
-func DefaultEnv() *Env {
-	return &Env{Zone: time.UTC, Now: time.Now(), DateStyle: "ISO", DateOrder: "MDY", IntervalStyle: "postgres", ExtraFloatDigits: 1}
-}
-
-// Names gives the reg* types, and records in binary format, access to the catalog.
-type Names interface {
-	// Lookup finds the object that text names, where reg is regclass, regtype or the like.
-	Lookup(reg *Type, text string) (OID, error)
-	// Name is the inverse of Lookup. It is empty if there is no such object.
-	Name(reg *Type, id OID) string
-	// Type returns nil if there is no such type.
-	Type(id OID) *Type
+// IsPolymorphic reports whether t stands for a type that each call decides: anyelement and its kin, but not [Any].
+func (t *Type) IsPolymorphic() bool {
+	switch t {
+	case AnyElement, AnyArray, AnyNonArray, AnyEnum, AnyCompatible, AnyCompatibleArray, AnyCompatibleNonArray:
+		return true
+	}
+	return false
 }

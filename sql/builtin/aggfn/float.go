@@ -60,7 +60,7 @@ func (s *floatSum) Add(args []types.Value) error {
 	if s.single {
 		sum = float64(float32(sum))
 	}
-	if isInf(sum) && !isInf(x) && !isInf(s.sum) {
+	if mathfn.IsInf(sum) && !mathfn.IsInf(x) && !mathfn.IsInf(s.sum) {
 		return mathfn.ErrOverflow
 	}
 	s.sum = sum
@@ -73,8 +73,6 @@ func (s *floatSum) Result() (types.Value, error) {
 	}
 	return types.NewFloat(s.sum), nil
 }
-
-func isInf(f float64) bool { return math.Abs(f) > math.MaxFloat64 }
 
 // moments follows one variable, x, or two, by the updating formulas of Youngs
 // and Cramer, which do not lose the spread of values that lie far from zero.
@@ -108,11 +106,11 @@ func (m *moments) Add(args []types.Value) error {
 
 // add takes in the nth value, and returns n times its distance from the new mean, which is NaN if either is not finite.
 func (v *variable) add(x, n float64, paired bool) (deviation float64, err error) {
-	wasFinite := !isInf(v.sum) && !isInf(x)
+	wasFinite := !mathfn.IsInf(v.sum) && !mathfn.IsInf(x)
 	v.sum += x
 	deviation = float64(x*n) - v.sum
 	v.squares += weigh(deviation*deviation, n, paired)
-	if isInf(v.sum) || isInf(v.squares) {
+	if mathfn.IsInf(v.sum) || mathfn.IsInf(v.squares) {
 		if wasFinite {
 			return 0, mathfn.ErrOverflow
 		}

@@ -29,7 +29,7 @@ type collector struct {
 func (a *collector) Add(args []types.Value) error {
 	const batch = 1 << 10
 	a.values = append(a.values, args[0])
-	if a.unreserved += valueSize + args[0].Size(); a.unreserved < batch {
+	if a.unreserved += types.ValueSize + args[0].Size(); a.unreserved < batch {
 		return nil
 	}
 	held := a.unreserved

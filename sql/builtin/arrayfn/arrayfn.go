@@ -17,9 +17,6 @@ func Register(r *fn.Registry) {
 	registerAggregates(r)
 }
 
-// valueSize is the bytes that an array holds for each element.
-const valueSize = 16
-
 // withOperator lists a function under its name and as an operator.
 func withOperator(symbol string, f fn.Func) []fn.Func { return []fn.Func{f, f.Renamed(symbol)} }
 

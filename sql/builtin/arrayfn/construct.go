@@ -68,7 +68,7 @@ func concatenate(c *fn.Call, args []types.Value) (types.Value, error) {
 	default:
 		dims[0].Len += inner[0].Len
 	}
-	if err := c.Env.CheckRoom(int64(len(a.Values)+len(b.Values)) * valueSize); err != nil {
+	if err := c.Env.CheckRoom(int64(len(a.Values)+len(b.Values)) * types.ValueSize); err != nil {
 		return types.Null, err
 	}
 	return result(c, dims, slices.Concat(a.Values, b.Values))
@@ -83,7 +83,7 @@ func fill(c *fn.Call, args []types.Value) (types.Value, error) {
 	if err != nil {
 		return types.Null, err
 	}
-	if err := c.Env.CheckRoom(int64(n) * int64(valueSize+args[0].Size())); err != nil {
+	if err := c.Env.CheckRoom(int64(n) * int64(types.ValueSize+args[0].Size())); err != nil {
 		return types.Null, err
 	}
 	return result(c, dims, slices.Repeat(args[:1], n))
@@ -94,16 +94,15 @@ func fillShape(lists []types.Value) ([]types.Dim, error) {
 	if slices.ContainsFunc(lists, types.Value.IsNull) {
 		return nil, pgerr.New(pgerr.NullValueNotAllowed, "dimension array or low bound array cannot be null")
 	}
-	wrongCount := pgerr.Error{Code: pgerr.ArraySubscriptError, Message: "wrong number of array subscripts"}
 	dims := make([]types.Dim, len(lists[0].Array().Values))
 	for i, list := range lists {
 		switch a := list.Array(); {
 		case len(a.Dims) > 1:
-			return nil, wrongCount.WithDetail("Dimension array must be one dimensional.")
+			return nil, types.ErrSubscriptCount.WithDetail("Dimension array must be one dimensional.")
 		case slices.ContainsFunc(a.Values, types.Value.IsNull):
 			return nil, pgerr.New(pgerr.NullValueNotAllowed, "dimension values cannot be null")
 		case len(a.Values) != len(dims):
-			return nil, wrongCount.WithDetail("Low bound array has different size than dimensions array.")
+			return nil, types.ErrSubscriptCount.WithDetail("Low bound array has different size than dimensions array.")
 		}
 		for j, n := range list.Array().Values {
 			if i == 0 {

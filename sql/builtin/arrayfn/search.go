@@ -26,10 +26,6 @@ func registerSearches(r *fn.Registry) {
 	}))...)
 }
 
-func errNoEquality(t *types.Type) error {
-	return pgerr.New(pgerr.UndefinedFunction, "could not identify an equality operator for type %s", t.SQLName)
-}
-
 // A searchBody is given an array, a test of whether an element is the one sought, and any further arguments.
 type searchBody = func(c *fn.Call, a *types.Array, matches func(types.Value) bool, rest []types.Value) (types.Value, error)
 
@@ -43,7 +39,7 @@ func search(name string, args fn.Args, result *types.Type, body searchBody) fn.F
 		case sought.IsNull():
 			return body(c, args[0].Array(), types.Value.IsNull, args[2:])
 		case t.Compare == nil:
-			return types.Null, errNoEquality(t)
+			return types.Null, types.NoEquality(t)
 		}
 		return body(c, args[0].Array(), func(v types.Value) bool { return !v.IsNull() && t.Compare(v, sought) == 0 }, args[2:])
 	}).CalledOnNull()
@@ -112,7 +108,7 @@ func bucket(c *fn.Call, args []types.Value) (types.Value, error) {
 	case slices.ContainsFunc(thresholds.Values, types.Value.IsNull):
 		return types.Null, pgerr.New(pgerr.NullValueNotAllowed, "thresholds array must not contain NULLs")
 	case t.Compare == nil:
-		return types.Null, pgerr.New(pgerr.UndefinedFunction, "could not identify a comparison function for type %s", t.SQLName)
+		return types.Null, types.NoOrder(t)
 	}
 	return integer(sort.Search(len(thresholds.Values), func(i int) bool { return t.Compare(args[0], thresholds.Values[i]) < 0 })), nil
 }
@@ -122,7 +118,7 @@ func relation(name string, holds func(elem *types.Type, a, b []types.Value) bool
 	return fn.Scalar(name, fn.Args{types.AnyArray, types.AnyArray}, types.Bool, func(c *fn.Call, args []types.Value) (types.Value, error) {
 		t := argumentElem(c)
 		if t.Compare == nil {
-			return types.Null, errNoEquality(t)
+			return types.Null, types.NoEquality(t)
 		}
 		return types.NewBool(holds(t, args[0].Array().Values, args[1].Array().Values)), nil
 	})

@@ -81,7 +81,7 @@ func splitToArray(c *fn.Call, args []types.Value) (types.Value, error) {
 		return types.Null, nil
 	}
 	n := strings.Count(args[0].Text(), args[1].Text()) + 1
-	if err := c.Env.CheckRoom(int64(n) * valueSize); err != nil {
+	if err := c.Env.CheckRoom(int64(n) * types.ValueSize); err != nil {
 		return types.Null, err
 	}
 	return types.NewList(types.Text, slices.AppendSeq(make([]types.Value, 0, n), split(args))), nil

@@ -1,6 +1,7 @@
 package jsonfn
 
 import (
+	"github.com/memdb/memdb/sql/builtin/internal/callsite"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
@@ -13,16 +14,13 @@ func registerBuilders(r *fn.Registry, f format) {
 		w.value(c.Args[0], args[0])
 		return f.fromText(c.Env, w.out)
 	}).AsStable())
-	variadic := func(name string, build func(format, *writer, arguments) error) {
+	variadic := func(name string, build builder) {
 		body := func(c *fn.Call, args []types.Value) (types.Value, error) {
-			list := arguments{types: c.Args, values: args}
-			if c.Spread {
-				if args[0].IsNull() {
-					return types.Null, nil
-				}
-				list = elementsOf(args[0].Array())
+			list, ok := callsite.Variadic(c, args, 0)
+			if !ok {
+				return types.Null, nil
 			}
-			return built(f, c, list, build)
+			return buildDocument(f, c, list, build)
 		}
 		r.Add(
 			fn.Scalar(named(f, name), nil, t, body).CalledOnNull().AsStable(),
@@ -36,22 +34,15 @@ func registerBuilders(r *fn.Registry, f format) {
 		if err != nil {
 			return types.Null, err
 		}
-		return built(f, c, arguments{types: fn.Args{types.Text}, values: pairs}, buildObject)
+		return buildDocument(f, c, callsite.Uniform(types.Text, pairs), buildObject)
 	}
 	r.Add(fn.Scalar(named(f, "object"), fn.Args{texts}, t, object), fn.Scalar(named(f, "object"), fn.Args{texts, texts}, t, object))
 }
 
-// arguments is a list of values with a type each, or one type for all.
-type arguments struct {
-	types  []*types.Type
-	values []types.Value
-}
+// A builder writes a container with the listed members.
+type builder = func(f format, w *writer, list callsite.List) error
 
-func elementsOf(a *types.Array) arguments { return arguments{fn.Args{a.Elem}, a.Values} }
-
-func (a arguments) typeOf(i int) *types.Type { return a.types[min(i, len(a.types)-1)] }
-
-func built(f format, c *fn.Call, list arguments, build func(format, *writer, arguments) error) (types.Value, error) {
+func buildDocument(f format, c *fn.Call, list callsite.List, build builder) (types.Value, error) {
 	w := newWriter(c)
 	if err := build(f, &w, list); err != nil {
 		return types.Null, err
@@ -59,42 +50,40 @@ func built(f format, c *fn.Call, list arguments, build func(format, *writer, arg
 	return f.fromText(c.Env, w.out)
 }
 
-func buildArray(_ format, w *writer, list arguments) error {
+func buildArray(_ format, w *writer, list callsite.List) error {
 	w.write("[")
-	for i, v := range list.values {
+	for i, v := range list.Values {
 		if i > 0 {
 			w.write(", ")
 		}
-		w.value(list.typeOf(i), v)
+		w.value(list.Type(i), v)
 	}
 	w.write("]")
 	return nil
 }
 
-func buildObject(f format, w *writer, list arguments) error {
-	if len(list.values)%2 != 0 {
+func buildObject(f format, w *writer, list callsite.List) error {
+	if len(list.Values)%2 != 0 {
 		return invalid("argument list must have even number of elements").
 			WithHint("The arguments of %s() must consist of alternating keys and values.", named(f, "build_object"))
 	}
 	w.write("{")
-	for i := 0; i < len(list.values); i += 2 {
+	for i := 0; i < len(list.Values); i += 2 {
 		switch {
-		case list.values[i].IsNull() && f.sqlType() == types.JSON:
+		case list.Values[i].IsNull() && f.sqlType() == types.JSON:
 			return invalid("argument %d cannot be null", i+1).WithHint("Object keys should be text.")
-		case list.values[i].IsNull():
+		case list.Values[i].IsNull():
 			return invalid("argument %d: key must not be null", i+1)
 		case i > 0:
 			w.write(", ")
 		}
-		if err := w.pair(list.typeOf(i), list.values[i], list.typeOf(i+1), list.values[i+1]); err != nil {
+		if err := w.pair(list.Type(i), list.Values[i], list.Type(i+1), list.Values[i+1]); err != nil {
 			return err
 		}
 	}
 	w.write("}")
 	return nil
 }
-
-var errSubscriptCount = pgerr.New(pgerr.ArraySubscriptError, "wrong number of array subscripts")
 
 // textPairs returns keys and values in turn, from one array that has both or from an array of each.
 func textPairs(args []types.Value) ([]types.Value, error) {
@@ -104,7 +93,7 @@ func textPairs(args []types.Value) ([]types.Value, error) {
 	case len(args) == 2:
 		second := args[1].Array()
 		if len(first.Dims) > 1 || len(first.Dims) != len(second.Dims) {
-			return nil, errSubscriptCount
+			return nil, types.ErrSubscriptCount
 		}
 		if len(first.Values) != len(second.Values) {
 			return nil, pgerr.New(pgerr.ArraySubscriptError, "mismatched array dimensions")
@@ -114,7 +103,7 @@ func textPairs(args []types.Value) ([]types.Value, error) {
 			pairs = append(pairs, key, second.Values[i])
 		}
 	case len(first.Dims) > 2:
-		return nil, errSubscriptCount
+		return nil, types.ErrSubscriptCount
 	case len(first.Dims) == 2 && first.Dims[1].Len != 2:
 		return nil, pgerr.New(pgerr.ArraySubscriptError, "array must have two columns")
 	case len(pairs)%2 != 0:

@@ -1,32 +1,11 @@
 package jsonfn
 
 import (
-	"slices"
-
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/jsonb"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
-
-// registerTests adds the operators of containment and existence.
-func registerTests(r *fn.Registry) {
-	add := func(symbol, name string, right *types.Type, test func(doc jsonb.Value, operand types.Value) bool) {
-		f := fn.Binary(name, types.JSONB, right, types.Bool, func(a, b types.Value) (types.Value, error) {
-			return types.NewBool(test(a.JSONB(), b)), nil
-		})
-		r.Add(f, operatorFor(symbol, f))
-	}
-	// anyKey reports whether the presence of some key is as given.
-	anyKey := func(doc jsonb.Value, keys types.Value, present bool) bool {
-		return slices.ContainsFunc(keys.Array().Values, func(key types.Value) bool { return !key.IsNull() && doc.Has(key.Text()) == present })
-	}
-	add("@>", "jsonb_contains", types.JSONB, func(doc jsonb.Value, part types.Value) bool { return doc.Contains(part.JSONB()) })
-	add("<@", "jsonb_contained", types.JSONB, func(part jsonb.Value, doc types.Value) bool { return doc.JSONB().Contains(part) })
-	add("?", "jsonb_exists", types.Text, func(doc jsonb.Value, key types.Value) bool { return doc.Has(key.Text()) })
-	add("?|", "jsonb_exists_any", types.Text.Array, func(doc jsonb.Value, keys types.Value) bool { return anyKey(doc, keys, true) })
-	add("?&", "jsonb_exists_all", types.Text.Array, func(doc jsonb.Value, keys types.Value) bool { return !anyKey(doc, keys, false) })
-}
 
 func registerEdits(r *fn.Registry) {
 	doc, texts := types.JSONB, types.Text.Array
@@ -69,7 +48,7 @@ func pretty(c *fn.Call, args []types.Value) (types.Value, error) {
 
 func withoutKeys(doc jsonb.Value, array types.Value) (jsonb.Value, error) {
 	if len(array.Array().Dims) > 1 {
-		return jsonb.Missing, errSubscriptCount
+		return jsonb.Missing, types.ErrSubscriptCount
 	}
 	var keys []string
 	for _, key := range array.Array().Values {
@@ -83,7 +62,7 @@ func withoutKeys(doc jsonb.Value, array types.Value) (jsonb.Value, error) {
 // editAt fails on a NULL in the path only if the steps before it lead somewhere.
 func editAt(doc jsonb.Value, array types.Value, action jsonb.Action, value jsonb.Value) (jsonb.Value, error) {
 	if len(array.Array().Dims) > 1 {
-		return jsonb.Missing, errSubscriptCount
+		return jsonb.Missing, types.ErrSubscriptCount
 	}
 	path, reached := make([]string, len(array.Array().Values)), doc
 	for i, step := range array.Array().Values {

@@ -30,7 +30,7 @@ func registerCasts(r *fn.Registry) {
 	r.AddCast(f4, num, fn.Assignment, floatToNumeric(6))
 	r.AddCast(f8, num, fn.Assignment, floatToNumeric(15))
 	r.AddCast(f8, f4, fn.Assignment, func(v types.Value) (types.Value, error) {
-		return single.result(v.Float(), isInf(v.Float()), v.Float() == 0)
+		return single.result(v.Float(), IsInf(v.Float()), v.Float() == 0)
 	})
 }
 

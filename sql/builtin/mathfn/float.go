@@ -86,7 +86,7 @@ func (p precision) result(f float64, mayBeInf, mayBeZero bool) (types.Value, err
 		f = float64(float32(f))
 	}
 	switch {
-	case isInf(f) && !mayBeInf:
+	case IsInf(f) && !mayBeInf:
 		return types.Null, ErrOverflow
 	case f == 0 && !mayBeZero:
 		return types.Null, errUnderflow
@@ -94,21 +94,22 @@ func (p precision) result(f float64, mayBeInf, mayBeZero bool) (types.Value, err
 	return types.NewFloat(f), nil
 }
 
-func isInf(f float64) bool { return math.Abs(f) > math.MaxFloat64 }
+// IsInf is [math.IsInf] for either sign, in one comparison.
+func IsInf(f float64) bool { return math.Abs(f) > math.MaxFloat64 }
 
 func (p precision) add(a, b types.Value) (types.Value, error) {
 	x, y := a.Float(), b.Float()
-	return p.result(x+y, isInf(x) || isInf(y), true)
+	return p.result(x+y, IsInf(x) || IsInf(y), true)
 }
 
 func (p precision) subtract(a, b types.Value) (types.Value, error) {
 	x, y := a.Float(), b.Float()
-	return p.result(x-y, isInf(x) || isInf(y), true)
+	return p.result(x-y, IsInf(x) || IsInf(y), true)
 }
 
 func (p precision) multiply(a, b types.Value) (types.Value, error) {
 	x, y := a.Float(), b.Float()
-	return p.result(x*y, isInf(x) || isInf(y), x == 0 || y == 0)
+	return p.result(x*y, IsInf(x) || IsInf(y), x == 0 || y == 0)
 }
 
 func (p precision) divide(a, b types.Value) (types.Value, error) {
@@ -116,7 +117,7 @@ func (p precision) divide(a, b types.Value) (types.Value, error) {
 	if y == 0 && !math.IsNaN(x) {
 		return types.Null, decimal.ErrDivisionByZero
 	}
-	return p.result(x/y, isInf(x), x == 0 || isInf(y))
+	return p.result(x/y, IsInf(x), x == 0 || IsInf(y))
 }
 
 func floatSign(x float64) float64 {
@@ -135,7 +136,7 @@ func floatSqrt(v types.Value) (types.Value, error) {
 
 func floatExp(v types.Value) (types.Value, error) {
 	x := v.Float()
-	return double.result(precise.Exp(x), isInf(x), isInf(x))
+	return double.result(precise.Exp(x), IsInf(x), IsInf(x))
 }
 
 func logarithm(log func(float64) float64) fn.UnaryBody {
@@ -161,6 +162,6 @@ func floatPower(a, b types.Value) (types.Value, error) {
 	case x < 0 && y != math.Floor(y):
 		return types.Null, decimal.ErrComplexPower
 	}
-	unbounded := isInf(x) || isInf(y)
+	unbounded := IsInf(x) || IsInf(y)
 	return double.result(precise.Pow(x, y), unbounded, unbounded || x == 0)
 }

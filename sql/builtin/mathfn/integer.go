@@ -6,7 +6,6 @@ import (
 
 	"github.com/memdb/memdb/sql/decimal"
 	"github.com/memdb/memdb/sql/fn"
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -25,7 +24,7 @@ var (
 )
 
 func newWidth(t *types.Type) *width {
-	return &width{t, uint(64 - 8*t.Len), pgerr.New(pgerr.NumericValueOutOfRange, "%s out of range", t.SQLName)}
+	return &width{t, uint(64 - 8*t.Len), types.OutOfRange(t)}
 }
 
 func registerIntegers(r *fn.Registry) {
@@ -68,6 +67,7 @@ func (w *width) result(n int64, overflowed bool) (types.Value, error) {
 	return types.NewInt(n), nil
 }
 
+// add has overflowed if the sign of the sum is that of neither operand.
 func (w *width) add(a, b types.Value) (types.Value, error) {
 	sum := a.Int() + b.Int()
 	return w.result(sum, (a.Int()^sum)&(b.Int()^sum) < 0)
@@ -81,7 +81,8 @@ func (w *width) subtract(a, b types.Value) (types.Value, error) {
 func (w *width) multiply(a, b types.Value) (types.Value, error) {
 	x, y := a.Int(), b.Int()
 	high, low := bits.Mul64(uint64(x), uint64(y))
-	signedHigh := int64(high) - x>>63&y - y>>63&x
+	// Read as unsigned, a negative factor is 2^64 too large, which adds the other factor to the high word.
+	signedHigh := int64(high) - (x>>63)&y - (y>>63)&x
 	return w.result(int64(low), signedHigh != int64(low)>>63)
 }
 

@@ -15,6 +15,7 @@ func Register(r *fn.Registry) {
 	registerNumerics(r)
 	registerCasts(r)
 	registerSeries(r)
+	registerBuckets(r)
 	registerRandom(r)
 }
 

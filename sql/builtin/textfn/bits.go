@@ -84,7 +84,7 @@ func bitsToInteger(t *types.Type) fn.UnaryBody {
 		width := 8 * int(t.Len)
 		n, err := strconv.ParseUint("0"+v.Text(), 2, width)
 		if err != nil || len(v.Text()) > width {
-			return types.Null, pgerr.New(pgerr.NumericValueOutOfRange, "%s out of range", t.SQLName)
+			return types.Null, types.OutOfRange(t)
 		}
 		return types.NewInt(int64(n) << (64 - width) >> (64 - width)), nil
 	}

@@ -6,100 +6,26 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/memdb/memdb/sql/builtin/internal/callsite"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
 
-// registerFormat adds the functions that make text of values of any type.
 func registerFormat(r *fn.Registry) {
 	text := types.Text
 	r.Add(
-		fn.Scalar("||", fn.Args{text, types.AnyNonArray}, text, concatenateAny).AsStableByText(),
-		fn.Scalar("||", fn.Args{types.AnyNonArray, text}, text, concatenateAny).AsStableByText(),
-		fn.Scalar("concat", fn.Args{types.Any}, text, concat(0)).WithVariadic().CalledOnNull().AsStable(),
-		fn.Scalar("concat_ws", fn.Args{text, types.Any}, text, concat(1)).WithVariadic().CalledOnNull().AsStable(),
 		fn.Scalar("format", fn.Args{text}, text, format).AsStable(),
 		fn.Scalar("format", fn.Args{text, types.Any}, text, format).WithVariadic().CalledOnNull().AsStable(),
 	)
-}
-
-// appendAsText writes argument i as a cast to text does, which for a few types is not their text format.
-func appendAsText(dst []byte, c *fn.Call, i int, v types.Value) []byte {
-	switch t := c.Args[i].Underlying(); t {
-	case types.Bool:
-		return strconv.AppendBool(dst, v.Bool())
-	case types.Bpchar:
-		return append(dst, types.TrimPadding(v.Text())...)
-	case types.Inet:
-		return types.AppendInet(dst, v.Inet(), true)
-	default:
-		return t.AppendText(dst, &c.Env.Env, v)
-	}
-}
-
-func concatenateAny(c *fn.Call, args []types.Value) (types.Value, error) {
-	out := appendAsText(appendAsText(make([]byte, 0, 32), c, 0, args[0]), c, 1, args[1])
-	return types.NewBytes(out), c.Env.CheckRoom(int64(len(out)))
-}
-
-// varargs are the arguments of VARIADIC "any", however they were written.
-type varargs struct {
-	call   *fn.Call
-	first  int
-	values []types.Value
-}
-
-func newVarargs(c *fn.Call, args []types.Value, first int) varargs {
-	values := args[first:]
-	if c.Spread && len(values) > 0 {
-		if values = nil; !args[first].IsNull() {
-			values = args[first].Array().Values
-		}
-	}
-	return varargs{c, first, values}
-}
-
-func (a varargs) typeOf(i int) *types.Type {
-	if a.call.Spread {
-		return a.call.Args[a.first].Underlying().Elem
-	}
-	return a.call.Args[a.first+i]
-}
-
-// appendText writes nothing for NULL.
-func (a varargs) appendText(dst []byte, i int) []byte {
-	if a.values[i].IsNull() {
-		return dst
-	}
-	return a.typeOf(i).AppendText(dst, &a.call.Env.Env, a.values[i])
-}
-
-// concat joins the arguments from first on. One before them is the separator.
-func concat(first int) fn.ScalarBody {
-	return func(c *fn.Call, args []types.Value) (types.Value, error) {
-		if first > 0 && args[0].IsNull() || c.Spread && args[first].IsNull() {
-			return types.Null, nil
-		}
-		items, out, separator := newVarargs(c, args, first), make([]byte, 0, 32), ""
-		for i, v := range items.values {
-			if v.IsNull() {
-				continue
-			}
-			out, separator = items.appendText(append(out, separator...), i), textOr(args[:first], 0, "")
-			if err := c.Env.CheckRoom(int64(len(out))); err != nil {
-				return types.Null, err
-			}
-		}
-		return types.NewBytes(out), nil
-	}
 }
 
 func format(c *fn.Call, args []types.Value) (types.Value, error) {
 	if args[0].IsNull() {
 		return types.Null, nil
 	}
-	f := formatter{varargs: newVarargs(c, args, 1), rest: args[0].Text()}
+	items, _ := callsite.Variadic(c, args, 1) // a NULL array has no items
+	f := formatter{env: c.Env, items: items, rest: args[0].Text()}
 	for {
 		plain, rest, found := strings.Cut(f.rest, "%")
 		if f.out, f.rest = append(f.out, plain...), rest; !found {
@@ -113,11 +39,13 @@ func format(c *fn.Call, args []types.Value) (types.Value, error) {
 	}
 }
 
+// A formatter carries out one call of format.
 type formatter struct {
-	varargs
-	rest string
-	out  []byte
-	next int // the argument that a specifier without a position takes
+	env   *fn.Env
+	items callsite.List
+	rest  string
+	out   []byte
+	next  int // the argument that a specifier without a position takes
 }
 
 const percentHint = `For a single "%%" use "%%%%".`
@@ -165,7 +93,7 @@ func (f *formatter) specifier() error {
 // write pads on the right if width is negative.
 func (f *formatter) write(text string, width int) error {
 	missing := max(max(width, -width)-utf8.RuneCountInString(text), 0)
-	if err := f.call.Env.CheckRoom(int64(len(f.out) + len(text) + missing)); err != nil {
+	if err := f.env.CheckRoom(int64(len(f.out) + len(text) + missing)); err != nil {
 		return err
 	}
 	before, after := strings.Repeat(" ", missing), text
@@ -245,8 +173,11 @@ func (f *formatter) argument(position int) (text string, isNull bool, err error)
 		f.next = position - 1
 	}
 	i := f.next
-	if f.next++; i >= len(f.values) {
+	if f.next++; i >= len(f.items.Values) {
 		return "", false, pgerr.New(pgerr.InvalidParameterValue, "too few arguments for format()")
 	}
-	return string(f.appendText(nil, i)), f.values[i].IsNull(), nil
+	if f.items.Values[i].IsNull() {
+		return "", true, nil
+	}
+	return string(f.items.Type(i).AppendText(nil, &f.env.Env, f.items.Values[i])), false, nil
 }

@@ -1,8 +1,7 @@
 package textfn
 
 import (
-	"strings"
-
+	"github.com/memdb/memdb/sql/builtin/internal/callsite"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pattern"
 	"github.com/memdb/memdb/sql/types"
@@ -47,13 +46,7 @@ func addMatchers(r *fn.Registry, symbol string, left, right *types.Type, prepare
 
 func like(mode pattern.LikeMode) func(*fn.Call) matcher {
 	return func(*fn.Call) matcher {
-		var compiled *pattern.Like
-		var source string
-		return func(s, p string) (bool, error) {
-			if compiled == nil || p != source {
-				compiled, source = pattern.CompileLike(p, mode), strings.Clone(p)
-			}
-			return compiled.Match(s)
-		}
+		compile := callsite.Remember(func(p string) *pattern.Like { return pattern.CompileLike(p, mode) })
+		return func(s, p string) (bool, error) { return compile(p).Match(s) }
 	}
 }

@@ -1,8 +1,7 @@
 package textfn
 
 import (
-	"strings"
-
+	"github.com/memdb/memdb/sql/builtin/internal/callsite"
 	"github.com/memdb/memdb/sql/builtin/internal/picture"
 	"github.com/memdb/memdb/sql/decimal"
 	"github.com/memdb/memdb/sql/fn"
@@ -15,10 +14,9 @@ func registerNumberFormats(r *fn.Registry) {
 			return types.NewText(write(p, v)), nil
 		})
 	}
-	integer := func(p *picture.Picture, v types.Value) string { return p.Format(decimal.FromInt(v.Int())) }
 	r.Add(
-		toChar(types.Int4, integer),
-		toChar(types.Int8, integer),
+		toChar(types.Int4, func(p *picture.Picture, v types.Value) string { return p.FormatInt32(int32(v.Int())) }),
+		toChar(types.Int8, func(p *picture.Picture, v types.Value) string { return p.Format(decimal.FromInt(v.Int())) }),
 		toChar(types.Numeric, func(p *picture.Picture, v types.Value) string { return p.Format(v.Numeric()) }),
 		toChar(types.Float4, func(p *picture.Picture, v types.Value) string { return p.FormatFloat(v.Float(), 6) }),
 		toChar(types.Float8, func(p *picture.Picture, v types.Value) string { return p.FormatFloat(v.Float(), 15) }),
@@ -35,14 +33,11 @@ func registerNumberFormats(r *fn.Registry) {
 // pictureRow makes a function of a value and a picture, which it parses only when it changes.
 func pictureRow(name string, arg, result *types.Type, body func(*picture.Picture, types.Value) (types.Value, error)) fn.Func {
 	return fn.Prepared(name, fn.Args{arg, types.Text}, result, func(*fn.Call) fn.PreparedBody {
-		var parsed *picture.Picture
-		var source string
-		return func(args []types.Value) (_ types.Value, err error) {
-			if parsed == nil || source != args[1].Text() {
-				source = strings.Clone(args[1].Text())
-				if parsed, err = picture.Parse(source); err != nil {
-					return types.Null, err
-				}
+		parse := callsite.RememberChecked(picture.Parse)
+		return func(args []types.Value) (types.Value, error) {
+			parsed, err := parse(args[1].Text())
+			if err != nil {
+				return types.Null, err
 			}
 			return body(parsed, args[0])
 		}

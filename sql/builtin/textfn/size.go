@@ -67,7 +67,7 @@ func parseSize(v types.Value) (types.Value, error) {
 	}
 	n, ok := size.Int64()
 	if !ok {
-		return types.Null, pgerr.New(pgerr.NumericValueOutOfRange, "bigint out of range")
+		return types.Null, types.OutOfRange(types.Int8)
 	}
 	return types.NewInt(n), nil
 }

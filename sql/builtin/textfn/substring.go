@@ -115,7 +115,7 @@ func (u unit) overlay(c *fn.Call, args []types.Value) (types.Value, error) {
 	case before < 0:
 		return types.Null, errNegativeLength
 	case before+replaced >= math.MaxInt32:
-		return types.Null, pgerr.New(pgerr.NumericValueOutOfRange, "integer out of range")
+		return types.Null, types.OutOfRange(types.Int4)
 	}
 	head, tail := s[:u.offset(s, before)], s[u.offset(s, before+replaced):]
 	if err := c.Env.CheckRoom(int64(len(head) + len(patch) + len(tail))); err != nil {

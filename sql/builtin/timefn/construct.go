@@ -12,10 +12,10 @@ func registerConstructors(r *fn.Registry) {
 	names := []string{"year", "month", "mday", "hour", "min", "sec"}
 	r.Add(
 		fn.Scalar("make_date", parts[:3:3], types.Date, func(_ *fn.Call, args []types.Value) (types.Value, error) {
-			return count(makeDate(args))
+			return integer(makeDate(args))
 		}).WithNames("year", "month", "day"),
 		fn.Scalar("make_time", parts[3:], types.Time, func(_ *fn.Call, args []types.Value) (types.Value, error) {
-			return count(makeTime(args))
+			return integer(makeTime(args))
 		}).WithNames(names[3:]...),
 		zoned("make_timestamp", parts, types.Timestamp, makeTimestamp).WithNames(names...),
 		zoned("make_timestamptz", parts, types.TimestampTZ, makeTimestamp).WithNames(names...),
@@ -29,7 +29,7 @@ func registerConstructors(r *fn.Registry) {
 		fn.Scalar("make_interval", append(fn.Args{i4}, parts...), types.Interval, func(_ *fn.Call, a []types.Value) (types.Value, error) {
 			return interval(datetime.MakeInterval(a[0].Int(), a[1].Int(), a[2].Int(), a[3].Int(), a[4].Int(), a[5].Int(), a[6].Float()))
 		}).WithNames("years", "months", "weeks", "days", "hours", "mins", "secs").WithDefaults("0", "0", "0", "0", "0", "0", "0.0"),
-		fn.Unary("to_timestamp", f8, types.TimestampTZ, func(v types.Value) (types.Value, error) { return count(datetime.FromUnix(v.Float())) }),
+		fn.Unary("to_timestamp", f8, types.TimestampTZ, func(v types.Value) (types.Value, error) { return integer(datetime.FromUnix(v.Float())) }),
 	)
 }
 
@@ -50,5 +50,5 @@ func makeTimestamp(z datetime.Zone, args []types.Value) (types.Value, error) {
 	if err != nil {
 		return types.Null, err
 	}
-	return count(date.At(clock, z))
+	return integer(date.At(clock, z))
 }

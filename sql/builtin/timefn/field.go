@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/memdb/memdb/sql/builtin/internal/callsite"
 	"github.com/memdb/memdb/sql/datetime"
 	"github.com/memdb/memdb/sql/decimal"
 	"github.com/memdb/memdb/sql/fn"
@@ -13,10 +14,10 @@ import (
 // A unitBody is a function of a unit and a value.
 type unitBody[T any] = func(c *fn.Call, unit datetime.Unit, v types.Value) (T, error)
 
-// byUnit makes a function whose first argument names a unit. Errors name the type shown.
+// byUnit makes a function of the name of a unit and a value of type t. Its errors call that type shown.
 func byUnit(name string, t, shown, result *types.Type, parse func(string) datetime.Unit, body unitBody[types.Value]) fn.Func {
 	f := fn.Prepared(name, fn.Args{types.Text, t}, result, func(c *fn.Call) fn.PreparedBody {
-		unitOf := remember(parse)
+		unitOf := callsite.Remember(parse)
 		return func(args []types.Value) (types.Value, error) {
 			unit := unitOf(args[0].Text())
 			v, err := body(c, unit, args[1])
@@ -105,7 +106,6 @@ func registerFields(r *fn.Registry) {
 			return midnight.Extract(u)
 		}),
 	)
-	registerTruncation(r)
 	finite := func(t *types.Type, test func(types.Value) bool) {
 		r.Add(fn.Unary("isfinite", t, types.Bool, func(v types.Value) (types.Value, error) { return types.NewBool(test(v)), nil }))
 	}
@@ -113,38 +113,4 @@ func registerFields(r *fn.Registry) {
 	finite(types.Timestamp, func(v types.Value) bool { return timestampOf(v).IsFinite() })
 	finite(types.TimestampTZ, func(v types.Value) bool { return timestampOf(v).IsFinite() })
 	finite(types.Interval, func(types.Value) bool { return true })
-}
-
-func registerTruncation(r *fn.Registry) {
-	add := func(t *types.Type, body unitBody[types.Value]) {
-		r.Add(byUnit("date_trunc", t, t, t, datetime.ParseTruncUnit, body))
-	}
-	add(types.Interval, func(_ *fn.Call, u datetime.Unit, v types.Value) (types.Value, error) {
-		return interval(v.Interval().Truncate(u))
-	})
-	add(types.Timestamp, func(_ *fn.Call, u datetime.Unit, v types.Value) (types.Value, error) {
-		return count(timestampOf(v).Truncate(u, utc))
-	})
-	add(types.TimestampTZ, func(c *fn.Call, u datetime.Unit, v types.Value) (types.Value, error) {
-		return count(timestampOf(v).Truncate(u, zoneOf(c)))
-	})
-	r.Add(fn.Prepared("date_trunc", fn.Args{types.Text, types.TimestampTZ, types.Text}, types.TimestampTZ, truncateInZone).AsStable())
-	for _, t := range []*types.Type{types.Timestamp, types.TimestampTZ} {
-		r.Add(fn.Scalar("date_bin", fn.Args{types.Interval, t, t}, t, func(_ *fn.Call, args []types.Value) (types.Value, error) {
-			return count(timestampOf(args[1]).Bin(args[0].Interval(), timestampOf(args[2])))
-		}))
-	}
-}
-
-func truncateInZone(*fn.Call) fn.PreparedBody {
-	unitOf, find := remember(datetime.ParseTruncUnit), zoneFinder()
-	return func(args []types.Value) (types.Value, error) {
-		z, err := find(args[2].Text())
-		if err != nil {
-			return passInfinity(types.TimestampTZ, args[1], err)
-		}
-		unit := unitOf(args[0].Text())
-		t, err := timestampOf(args[1]).Truncate(unit, z)
-		return count(t, explainUnit(err, unit, args[0], types.TimestampTZ))
-	}
 }

@@ -12,7 +12,7 @@ import (
 type shift = func(z datetime.Zone, v types.Value, iv datetime.Interval) (types.Value, error)
 
 func shiftTimestamp(z datetime.Zone, v types.Value, iv datetime.Interval) (types.Value, error) {
-	return count(timestampOf(v).Add(iv, z))
+	return integer(timestampOf(v).Add(iv, z))
 }
 
 func shiftDate(z datetime.Zone, v types.Value, iv datetime.Interval) (types.Value, error) {
@@ -20,11 +20,11 @@ func shiftDate(z datetime.Zone, v types.Value, iv datetime.Interval) (types.Valu
 	if err != nil {
 		return types.Null, err
 	}
-	return count(midnight.Add(iv, z))
+	return integer(midnight.Add(iv, z))
 }
 
 func shiftTime(_ datetime.Zone, v types.Value, iv datetime.Interval) (types.Value, error) {
-	return count(timeOf(v).Add(iv.Micros), nil)
+	return integer(timeOf(v).Add(iv.Micros), nil)
 }
 
 func shiftTimeTZ(_ datetime.Zone, v types.Value, iv datetime.Interval) (types.Value, error) {
@@ -61,8 +61,8 @@ func commutative(name string, left, right, result *types.Type, body fn.BinaryBod
 
 func registerOperators(r *fn.Registry) {
 	date, iv := types.Date, types.Interval
-	dateAndTime := func(a, b types.Value) (types.Value, error) { return count(dateOf(a).At(timeOf(b), utc)) }
-	dateAndTimeTZ := func(a, b types.Value) (types.Value, error) { return count(b.TimeTZ().On(dateOf(a))) }
+	dateAndTime := func(a, b types.Value) (types.Value, error) { return integer(dateOf(a).At(timeOf(b), utc)) }
+	dateAndTimeTZ := func(a, b types.Value) (types.Value, error) { return integer(b.TimeTZ().On(dateOf(a))) }
 	between := func(a, b types.Value) (types.Value, error) { return interval(timestampOf(a).Sub(timestampOf(b))) }
 	r.Add(slices.Concat(
 		shiftOperators(types.Timestamp, types.Timestamp, shiftTimestamp),
@@ -70,14 +70,14 @@ func registerOperators(r *fn.Registry) {
 		shiftOperators(date, types.Timestamp, shiftDate),
 		shiftOperators(types.Time, types.Time, shiftTime),
 		shiftOperators(types.TimeTZ, types.TimeTZ, shiftTimeTZ),
-		commutative("+", date, types.Int4, date, func(a, b types.Value) (types.Value, error) { return count(dateOf(a).AddDays(b.Int())) }),
+		commutative("+", date, types.Int4, date, func(a, b types.Value) (types.Value, error) { return integer(dateOf(a).AddDays(b.Int())) }),
 		commutative("+", date, types.Time, types.Timestamp, dateAndTime),
 		commutative("+", date, types.TimeTZ, types.TimestampTZ, dateAndTimeTZ),
 		commutative("*", iv, types.Float8, iv, func(a, b types.Value) (types.Value, error) { return interval(a.Interval().Mul(b.Float())) }),
 	)...)
 	r.Add(
-		fn.Binary("-", date, types.Int4, date, func(a, b types.Value) (types.Value, error) { return count(dateOf(a).AddDays(-b.Int())) }),
-		fn.Binary("-", date, date, types.Int4, func(a, b types.Value) (types.Value, error) { return count(dateOf(a).Sub(dateOf(b))) }),
+		fn.Binary("-", date, types.Int4, date, func(a, b types.Value) (types.Value, error) { return integer(dateOf(a).AddDays(-b.Int())) }),
+		fn.Binary("-", date, date, types.Int4, func(a, b types.Value) (types.Value, error) { return integer(dateOf(a).Sub(dateOf(b))) }),
 		fn.Binary("-", types.Time, types.Time, iv, func(a, b types.Value) (types.Value, error) {
 			return interval(datetime.Interval{Micros: a.Int() - b.Int()}, nil)
 		}),
@@ -93,7 +93,7 @@ func registerOperators(r *fn.Registry) {
 		fn.Binary("timestamp", date, types.Time, types.Timestamp, dateAndTime),
 		fn.Binary("timestamptz", date, types.TimeTZ, types.TimestampTZ, dateAndTimeTZ),
 		zoned("timestamptz", fn.Args{date, types.Time}, types.TimestampTZ, func(z datetime.Zone, args []types.Value) (types.Value, error) {
-			return count(dateOf(args[0]).At(timeOf(args[1]), z))
+			return integer(dateOf(args[0]).At(timeOf(args[1]), z))
 		}),
 	)
 }

@@ -3,9 +3,9 @@ package timefn
 import (
 	"cmp"
 
+	"github.com/memdb/memdb/sql/builtin/mathfn"
 	"github.com/memdb/memdb/sql/datetime"
 	"github.com/memdb/memdb/sql/fn"
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -53,7 +53,7 @@ func series(c *fn.Call, args []types.Value, emit fn.Emit) error {
 	t, stop, step := timestampOf(args[0]), timestampOf(args[1]), args[2].Interval()
 	direction := step.Compare(datetime.Interval{})
 	if direction == 0 {
-		return pgerr.New(pgerr.InvalidParameterValue, "step size cannot equal zero")
+		return mathfn.ErrZeroStep
 	}
 	z, row := firstArgumentZone(c), make([]types.Value, 1)
 	for cmp.Compare(t, stop) != direction {

@@ -1,6 +1,7 @@
 package timefn
 
 import (
+	"github.com/memdb/memdb/sql/builtin/internal/callsite"
 	"github.com/memdb/memdb/sql/datetime"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/types"
@@ -9,7 +10,7 @@ import (
 // byTemplate makes a function of a value and a format.
 func byTemplate(name string, arg, result *types.Type, body func(*fn.Call, datetime.Template, types.Value) (types.Value, error)) fn.Func {
 	return fn.Prepared(name, fn.Args{arg, types.Text}, result, func(c *fn.Call) fn.PreparedBody {
-		parse := remember(datetime.ParseTemplate)
+		parse := callsite.Remember(datetime.ParseTemplate)
 		return func(args []types.Value) (types.Value, error) {
 			if result == types.Text && args[1].Text() == "" {
 				return types.Null, nil
@@ -42,10 +43,10 @@ func registerTemplates(r *fn.Registry) {
 			return text(t.AppendInterval(buffer(t), v.Interval()))
 		}),
 		byTemplate("to_date", types.Text, types.Date, func(_ *fn.Call, t datetime.Template, v types.Value) (types.Value, error) {
-			return count(t.ParseDate(v.Text()))
+			return integer(t.ParseDate(v.Text()))
 		}),
 		byTemplate("to_timestamp", types.Text, types.TimestampTZ, func(c *fn.Call, t datetime.Template, v types.Value) (types.Value, error) {
-			return count(t.ParseInstant(v.Text(), zoneOf(c)))
+			return integer(t.ParseInstant(v.Text(), zoneOf(c)))
 		}),
 	)
 }

@@ -3,8 +3,6 @@
 package timefn
 
 import (
-	"time"
-
 	"github.com/memdb/memdb/sql/datetime"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/types"
@@ -17,6 +15,7 @@ func Register(r *fn.Registry) {
 	registerOperators(r)
 	registerComparisons(r)
 	registerFields(r)
+	registerTruncation(r)
 	registerConstructors(r)
 	registerZones(r)
 	registerZoneLists(r)
@@ -34,7 +33,8 @@ func dateOf(v types.Value) datetime.Date           { return datetime.Date(v.Int(
 func timeOf(v types.Value) datetime.Time           { return datetime.Time(v.Int()) }
 func timestampOf(v types.Value) datetime.Timestamp { return datetime.Timestamp(v.Int()) }
 
-func count[T ~int32 | ~int64](n T, err error) (types.Value, error) {
+// integer makes a value of a type that counts days or microseconds.
+func integer[T ~int32 | ~int64](n T, err error) (types.Value, error) {
 	return types.NewInt(int64(n)), err
 }
 
@@ -63,36 +63,4 @@ func zoned(name string, args fn.Args, result *types.Type, body zonedBody) fn.Fun
 		}
 	}
 	return fn.Scalar(name, args, result, func(_ *fn.Call, values []types.Value) (types.Value, error) { return body(utc, values) })
-}
-
-// remember keeps the last result of parse, since a call site mostly gives the same text on every row.
-func remember[T any](parse func(string) T) func(string) T {
-	var (
-		known  bool
-		text   string
-		result T
-	)
-	return func(s string) T {
-		if !known || s != text {
-			known, text, result = true, s, parse(s)
-		}
-		return result
-	}
-}
-
-func registerClocks(r *fn.Registry) {
-	clock := func(name string, read func(*fn.Env) time.Time) fn.Func {
-		return fn.Scalar(name, nil, types.TimestampTZ, func(c *fn.Call, _ []types.Value) (types.Value, error) {
-			return count(datetime.FromGo(read(c.Env)), nil)
-		}).AsStable()
-	}
-	now := clock("now", func(e *fn.Env) time.Time { return e.Now })
-	r.Add(
-		now, now.Renamed("transaction_timestamp"),
-		clock("statement_timestamp", func(e *fn.Env) time.Time { return e.StatementStart }),
-		clock("clock_timestamp", func(*fn.Env) time.Time { return time.Now() }).AsVolatile(),
-		fn.Scalar("timeofday", nil, types.Text, func(c *fn.Call, _ []types.Value) (types.Value, error) {
-			return types.NewText(time.Now().In(c.Env.Zone).Format("Mon Jan 02 15:04:05.000000 2006 MST")), nil
-		}).AsVolatile(),
-	)
 }

@@ -29,6 +29,14 @@ func (p *Picture) Format(d decimal.Decimal) string {
 	return p.write(d.Mul(decimal.FromBig(big.NewInt(1), -p.shift)).Round(p.after).String(), p.after)
 }
 
+// FormatInt32 writes n. Under EEEE PostgreSQL takes it for a float, whose rounding carries into the exponent.
+func (p *Picture) FormatInt32(n int32) string {
+	if p.scientific {
+		return p.scientificFloat(float64(n))
+	}
+	return p.Format(decimal.FromInt(int64(n)))
+}
+
 // FormatFloat writes f, with no more decimals than make up the significant digits that its type is sure of.
 func (p *Picture) FormatFloat(f float64, significant int) string {
 	switch {
@@ -41,11 +49,15 @@ func (p *Picture) FormatFloat(f float64, significant int) string {
 		text := decimal.FromFloat(f, significant).String()
 		return p.write(text, min(p.after, max(significant-len(strings.TrimPrefix(text, "-")), 0)))
 	case p.scientific:
-		return alignSign(strconv.FormatFloat(f, 'e', p.after, 64))
+		return p.scientificFloat(f)
 	}
 	f *= math.Pow10(p.shift)
 	after := min(p.after, max(significant-len(strconv.FormatFloat(math.Abs(f), 'f', 0, 64)), 0))
 	return p.write(strconv.FormatFloat(f, 'f', after, 64), after)
+}
+
+func (p *Picture) scientificFloat(f float64) string {
+	return alignSign(strconv.FormatFloat(f, 'e', p.after, 64))
 }
 
 func alignSign(number string) string {
