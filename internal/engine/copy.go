@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/internal/engine/copyformat"
+	"github.com/memdb/memdb/internal/engine/routine/nested"
 	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -27,14 +28,6 @@ func (s *Session) copy(st *statement, params []types.Value, stmt *pg.CopyStmt) (
 	}
 	rows, err := s.copyTo(st, params, stmt)
 	return counted("COPY", rows), err
-}
-
-func fieldsOf(columns []Column) []types.Field {
-	fields := make([]types.Field, len(columns))
-	for i, column := range columns {
-		fields[i] = types.Field{Name: column.Name, Type: column.Type, Mod: column.Mod}
-	}
-	return fields
 }
 
 func (s *Session) openCopyFrom(stmt *pg.CopyStmt) (*execution, error) {
@@ -66,7 +59,7 @@ func (s *Session) copyFrom(stmt *pg.CopyStmt) (rows int64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	fields := fieldsOf(x.plan.Feed)
+	fields := nested.Fields(x.plan.Feed)
 	for i, field := range fields {
 		fields[i].Mod = table.Columns[table.Column(field.Name)].Type.Mod
 	}
@@ -108,7 +101,7 @@ func (s *Session) copyTo(st *statement, params []types.Value, stmt *pg.CopyStmt)
 	if !x.plan.ReturnsRows {
 		return 0, pgerr.New(pgerr.FeatureNotSupported, "COPY query must have a RETURNING clause")
 	}
-	fields := fieldsOf(x.plan.Columns)
+	fields := nested.Fields(x.plan.Columns)
 	options, err := copyformat.ParseOptions(stmt, fields, s.Charset())
 	if err != nil {
 		return 0, err

@@ -9,6 +9,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/internal/engine/charset"
+	"github.com/memdb/memdb/internal/engine/option"
 	"github.com/memdb/memdb/internal/engine/plancache"
 	"github.com/memdb/memdb/internal/engine/settings"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -47,7 +48,7 @@ func databaseCommand(node *pg.Node) string {
 		return "CREATE DATABASE"
 	case node.GetDropdbStmt() != nil:
 		return "DROP DATABASE"
-	case node.GetAlterDatabaseSetStmt() != nil, node.GetRenameStmt().GetRenameType() == pg.ObjectType_OBJECT_DATABASE:
+	case node.GetAlterDatabaseStmt() != nil, node.GetAlterDatabaseSetStmt() != nil, node.GetRenameStmt().GetRenameType() == pg.ObjectType_OBJECT_DATABASE:
 		return "ALTER DATABASE"
 	}
 	return ""
@@ -60,6 +61,9 @@ func (s *Session) changeDatabase(command string, node *pg.Node) error {
 	}
 	if stmt := node.GetAlterDatabaseSetStmt(); stmt != nil {
 		return s.setDatabaseDefault(stmt)
+	}
+	if stmt := node.GetAlterDatabaseStmt(); stmt != nil {
+		return s.alterDatabase(stmt)
 	}
 	if err := s.forbidBlock(command); err != nil {
 		return err
@@ -80,15 +84,15 @@ func noSuchDatabase(name string) *pgerr.Error {
 func (s *Session) createDatabase(stmt *pg.CreatedbStmt) error {
 	var template *storage.Database
 	for _, node := range stmt.Options {
-		option := node.GetDefElem()
-		switch value := optionText(option); {
-		case option.Arg == nil:
-		case option.Defname == "template":
+		def := node.GetDefElem()
+		switch value := option.Text(def); {
+		case def.Arg == nil:
+		case def.Defname == "template":
 			if template = s.engine.store.Database(value); template == nil && value != "template0" && value != "template1" {
 				return pgerr.New(pgerr.InvalidCatalogName, `template database "%s" does not exist`, value)
 			}
 		default:
-			if err := s.checkDatabaseOption(option, value); err != nil {
+			if err := s.checkDatabaseOption(def, value); err != nil {
 				return err
 			}
 		}
@@ -97,8 +101,23 @@ func (s *Session) createDatabase(stmt *pg.CreatedbStmt) error {
 	return err
 }
 
-func (s *Session) checkDatabaseOption(option *pg.DefElem, value string) error {
-	switch option.Defname {
+// alterDatabase has nothing to record, since the options that it accepts change nothing.
+func (s *Session) alterDatabase(stmt *pg.AlterDatabaseStmt) error {
+	if s.engine.store.Database(stmt.Dbname) == nil {
+		return noSuchDatabase(stmt.Dbname)
+	}
+	for _, node := range stmt.Options {
+		if def := node.GetDefElem(); def.Arg != nil {
+			if err := s.checkDatabaseOption(def, option.Text(def)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Session) checkDatabaseOption(def *pg.DefElem, value string) error {
+	switch def.Defname {
 	case "encoding":
 		if c := charset.Lookup(value); c == nil || c.Converts() {
 			return pgerr.Unsupported("a database in encoding %s", value).WithHint("Use UTF8, and set client_encoding.")
@@ -107,13 +126,17 @@ func (s *Session) checkDatabaseOption(option *pg.DefElem, value string) error {
 		if language, _, _ := strings.Cut(value, "."); language != "C" && language != "POSIX" {
 			s.notice("WARNING", pgerr.New(pgerr.Warning, `locale "%s" is not used: memdb sorts text bytewise`, value))
 		}
-	case "connection_limit", "allow_connections":
-		if on, _ := optionFlag(option); !on && value != "-1" {
+	case "connection_limit":
+		if value != "-1" {
 			return pgerr.Unsupported("limiting the connections to one database")
+		}
+	case "allow_connections":
+		if on, _ := option.Flag(def); !on {
+			return pgerr.Unsupported("closing a database to connections")
 		}
 	case "owner", "lc_ctype", "locale_provider", "collation_version", "tablespace", "strategy", "is_template", "oid":
 	default:
-		return pgerr.New(pgerr.SyntaxError, `option "%s" not recognized`, option.Defname).At(option.Location)
+		return pgerr.New(pgerr.SyntaxError, `option "%s" not recognized`, def.Defname).At(def.Location)
 	}
 	return nil
 }

@@ -1,36 +1,13 @@
 package engine
 
 import (
-	"strconv"
-
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/memdb/memdb/internal/engine/option"
 	"github.com/memdb/memdb/internal/exec"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
-
-// optionText returns the value of an option in brackets, or of CREATE DATABASE.
-func optionText(option *pg.DefElem) string {
-	if n := option.Arg.GetInteger(); n != nil {
-		return strconv.Itoa(int(n.Ival))
-	}
-	if b := option.Arg.GetBoolean(); b != nil {
-		return strconv.FormatBool(b.Boolval)
-	}
-	return option.Arg.GetString_().GetSval()
-}
-
-func optionFlag(option *pg.DefElem) (bool, error) {
-	if option.Arg == nil {
-		return true, nil
-	}
-	on, ok := types.ParseBool(optionText(option))
-	if !ok {
-		return false, pgerr.New(pgerr.SyntaxError, "%s requires a Boolean value", option.Defname)
-	}
-	return on, nil
-}
 
 func explainOptions(stmt *pg.ExplainStmt) (options exec.ExplainOptions, err error) {
 	options.Costs, options.Timing = true, true
@@ -40,21 +17,21 @@ func explainOptions(stmt *pg.ExplainStmt) (options exec.ExplainOptions, err erro
 		"buffers": &inapplicable, "wal": &inapplicable, "settings": &inapplicable, "summary": &inapplicable,
 	}
 	for _, node := range stmt.Options {
-		option := node.GetDefElem()
-		switch format := optionText(option); {
-		case flags[option.Defname] != nil:
-			if *flags[option.Defname], err = optionFlag(option); err != nil {
+		def := node.GetDefElem()
+		switch format := option.Text(def); {
+		case flags[def.Defname] != nil:
+			if *flags[def.Defname], err = option.Flag(def); err != nil {
 				return options, err
 			}
-		case option.Defname != "format":
-			return options, pgerr.New(pgerr.SyntaxError, `unrecognized EXPLAIN option "%s"`, option.Defname).At(option.Location)
+		case def.Defname != "format":
+			return options, pgerr.New(pgerr.SyntaxError, `unrecognized EXPLAIN option "%s"`, def.Defname).At(def.Location)
 		case format == "text", format == "json":
 			options.JSON = format == "json"
 		case format == "xml", format == "yaml":
 			return options, pgerr.Unsupported("EXPLAIN in format %s", format)
 		default:
 			return options, pgerr.New(pgerr.InvalidParameterValue, `unrecognized value for EXPLAIN option "format": "%s"`, format).
-				At(option.Location)
+				At(def.Location)
 		}
 	}
 	return options, nil

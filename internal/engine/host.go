@@ -9,6 +9,7 @@ import (
 
 	"github.com/memdb/memdb/internal/engine/syscat"
 	"github.com/memdb/memdb/planner"
+	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -30,6 +31,14 @@ func (h host) Reserve(bytes int64) error { return h.reserve(bytes) }
 func (h host) Setting(name string) (string, error) {
 	_, value, err := h.settings.Show(name)
 	return value, err
+}
+
+func (h host) CheckSetting(name, value string) (string, error) {
+	if _, err := h.settings.Check(name, value); err != nil {
+		return "", err
+	}
+	proper, _, err := h.settings.Show(name)
+	return proper, err
 }
 
 func (h host) Notice(notice *pgerr.Error) {
@@ -163,4 +172,17 @@ func (h host) Cursors() (rows []syscat.Cursor) {
 		})
 	}
 	return rows
+}
+
+// InUse looks where locks cannot help: a connection's own queries never wait for it.
+func (h host) InUse(table schema.OID) bool {
+	active := slices.Clone(h.unfinished)
+	for _, p := range h.portals {
+		if p.stream != nil && p.stream.ended && !p.declared {
+			active = slices.DeleteFunc(active, func(x *execution) bool { return x == p.stream.source })
+		}
+	}
+	return slices.ContainsFunc(active, func(x *execution) bool {
+		return slices.ContainsFunc(x.plan.Locks, func(l plan.TableLock) bool { return l.Table == table })
+	})
 }

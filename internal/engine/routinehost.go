@@ -81,9 +81,9 @@ func (h routineHost) WithSettings(list []schema.Setting, body func() error) erro
 		h.settings.RollbackTo(mark)
 		return err
 	}
-	// What the body set besides is to last.
+	// What the body set is to last, even a plain SET of what the function's clause sets.
 	for i, setting := range list {
-		if err == nil {
+		if err == nil && !h.settings.SetSince(entered, setting.Name) {
 			err = h.settings.Set(setting.Name, before[i], settings.Local)
 		}
 	}
@@ -220,8 +220,6 @@ func (r *routineStatement) utility(mode nested.Mode) (*statement, error) {
 		return nil, nested.NotVolatile(ddl.Tag(st.node))
 	case mode == nested.Stable:
 		return nil, nested.NotVolatile(leadingWords(&st))
-	case st.node.GetCopyStmt() != nil:
-		return nil, pgerr.Unsupported("COPY within a function")
 	}
 	return &st, nil
 }

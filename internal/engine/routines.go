@@ -54,9 +54,7 @@ func (r *routines) run(st *statement, params []types.Value, out *Output) (Tag, e
 	case *pg.Node_CallStmt:
 		return Tag{Command: "CALL"}, r.call(st, params, out)
 	}
-	if !s.inTransactionBlock() {
-		s.notice("WARNING", needsBlock("SET CONSTRAINTS"))
-	}
+	s.warnOutsideBlock("SET CONSTRAINTS")
 	return Tag{Command: "SET CONSTRAINTS"}, r.SetConstraints(st.node.GetConstraintsSetStmt())
 }
 

@@ -8,6 +8,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"strconv"
 	"time"
 
 	"go.uber.org/zap"
@@ -136,6 +137,7 @@ func (e *Engine) admit(s *Session) (err error) {
 
 func (s *Session) configure() error {
 	s.settings.Preset(settings.SessionAuthorization, s.login.User)
+	s.settings.Preset("port", strconv.Itoa(int(s.login.Local.Port())))
 	if s.login.OffersTLS {
 		s.settings.Preset("ssl", "on")
 	}

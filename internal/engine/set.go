@@ -1,12 +1,15 @@
 package engine
 
 import (
+	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/internal/engine/settings"
+	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
 )
 
 // setVariable is SET and RESET.
@@ -24,6 +27,9 @@ func (s *Session) setVariable(stmt *pg.VariableSetStmt) (Tag, error) {
 		if err != nil {
 			return Tag{}, err
 		}
+		if strings.EqualFold(stmt.Name, "seed") {
+			return set, s.setSeed(value)
+		}
 		return set, s.set(stmt.Name, value, scope)
 	case pg.VariableSetKind_VAR_SET_CURRENT:
 		_, value, err := s.settings.Show(stmt.Name)
@@ -40,6 +46,16 @@ func (s *Session) setVariable(stmt *pg.VariableSetStmt) (Tag, error) {
 	}
 	s.settings.ResetAll()
 	return reset, nil
+}
+
+// setSeed is SET seed, which is a call of setseed and keeps no value.
+func (s *Session) setSeed(value string) error {
+	seed, err := strconv.ParseFloat(value, 64)
+	if err != nil {
+		return pgerr.New(pgerr.InvalidParameterValue, `invalid value for parameter "seed": "%s"`, value)
+	}
+	_, err = functions().Functions("setseed")[0].Scalar(&fn.Call{Env: &s.env}, []types.Value{types.NewFloat(seed)})
+	return err
 }
 
 func (s *Session) warnOutsideBlock(command string) {

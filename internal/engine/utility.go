@@ -8,7 +8,6 @@ import (
 
 	"github.com/memdb/memdb/internal/engine/ddl"
 	"github.com/memdb/memdb/sql/pgerr"
-	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -102,29 +101,11 @@ func (s *Session) changeSchema(st *statement, params []types.Value) (Tag, error)
 	if err := s.requireWritable(ddl.Tag(st.node)); err != nil {
 		return Tag{}, err
 	}
-	caller, before := s.utility, s.tx.Catalog()
+	caller := s.utility
 	s.utility = &utilityCall{st, params}
 	tag, err := ddl.Run(host{s}, st.node)
 	s.utility = caller
-	if err == nil {
-		err = s.checkUnused(before, tag)
-	}
 	return parseTag(tag), err
-}
-
-// checkUnused refuses a command that has replaced the rows of a table which a
-// cursor, or a statement further out, is still to read. Locks keep only other sessions from that.
-func (s *Session) checkUnused(before *schema.Catalog, command string) error {
-	for _, x := range s.unfinished {
-		for _, lock := range x.plan.Locks {
-			old, now := before.Table(lock.Table), s.tx.Catalog().Table(lock.Table)
-			if old != nil && old.Storage != 0 && (now == nil || now.Storage != old.Storage) {
-				return pgerr.New(pgerr.ObjectInUse, `cannot %s "%s" because it is being used by active queries in this session`,
-					strings.Replace(command, "TRUNCATE TABLE", "TRUNCATE", 1), old.Name)
-			}
-		}
-	}
-	return nil
 }
 
 // describeUtility is describe for a statement that is not planned.

@@ -4,6 +4,7 @@ package charset
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -21,50 +22,52 @@ import (
 // A Charset is an encoding that leaves ASCII text as it is.
 type Charset struct {
 	Name     string // PostgreSQL's
+	ID       int    // and its number for it
+	MaxBytes int    // of a character
 	aliases  string
 	encoding encoding.Encoding // nil if no conversion is needed
 }
 
 // UTF8 is the server's encoding.
-var UTF8 = &Charset{"UTF8", "unicode", nil}
+var UTF8 = &Charset{"UTF8", 6, 4, "unicode", nil}
 
 var charsets = []*Charset{
 	UTF8,
-	{"SQL_ASCII", "", nil},
-	{"LATIN1", "iso88591", charmap.ISO8859_1},
-	{"LATIN2", "iso88592", charmap.ISO8859_2},
-	{"LATIN3", "iso88593", charmap.ISO8859_3},
-	{"LATIN4", "iso88594", charmap.ISO8859_4},
-	{"LATIN5", "iso88599", charmap.ISO8859_9},
-	{"LATIN6", "iso885910", charmap.ISO8859_10},
-	{"LATIN7", "iso885913", charmap.ISO8859_13},
-	{"LATIN8", "iso885914", charmap.ISO8859_14},
-	{"LATIN9", "iso885915", charmap.ISO8859_15},
-	{"LATIN10", "iso885916", charmap.ISO8859_16},
-	{"ISO_8859_5", "", charmap.ISO8859_5},
-	{"ISO_8859_6", "", charmap.ISO8859_6},
-	{"ISO_8859_7", "", charmap.ISO8859_7},
-	{"ISO_8859_8", "", charmap.ISO8859_8},
-	{"KOI8R", "koi8", charmap.KOI8R},
-	{"KOI8U", "", charmap.KOI8U},
-	{"WIN866", "alt windows866", charmap.CodePage866},
-	{"WIN874", "windows874", charmap.Windows874},
-	{"WIN1250", "windows1250", charmap.Windows1250},
-	{"WIN1251", "win windows1251", charmap.Windows1251},
-	{"WIN1252", "windows1252", charmap.Windows1252},
-	{"WIN1253", "windows1253", charmap.Windows1253},
-	{"WIN1254", "windows1254", charmap.Windows1254},
-	{"WIN1255", "windows1255", charmap.Windows1255},
-	{"WIN1256", "windows1256", charmap.Windows1256},
-	{"WIN1257", "windows1257", charmap.Windows1257},
-	{"WIN1258", "windows1258", charmap.Windows1258},
-	{"EUC_JP", "", japanese.EUCJP},
-	{"SJIS", "shiftjis mskanji win932 windows932", japanese.ShiftJIS},
-	{"EUC_KR", "", korean.EUCKR},
-	{"UHC", "win949 windows949", korean.EUCKR},
-	{"GBK", "win936 windows936", simplifiedchinese.GBK},
-	{"GB18030", "", simplifiedchinese.GB18030},
-	{"BIG5", "win950 windows950", traditionalchinese.Big5},
+	{"SQL_ASCII", 0, 1, "", nil},
+	{"LATIN1", 8, 1, "iso88591", charmap.ISO8859_1},
+	{"LATIN2", 9, 1, "iso88592", charmap.ISO8859_2},
+	{"LATIN3", 10, 1, "iso88593", charmap.ISO8859_3},
+	{"LATIN4", 11, 1, "iso88594", charmap.ISO8859_4},
+	{"LATIN5", 12, 1, "iso88599", charmap.ISO8859_9},
+	{"LATIN6", 13, 1, "iso885910", charmap.ISO8859_10},
+	{"LATIN7", 14, 1, "iso885913", charmap.ISO8859_13},
+	{"LATIN8", 15, 1, "iso885914", charmap.ISO8859_14},
+	{"LATIN9", 16, 1, "iso885915", charmap.ISO8859_15},
+	{"LATIN10", 17, 1, "iso885916", charmap.ISO8859_16},
+	{"ISO_8859_5", 25, 1, "", charmap.ISO8859_5},
+	{"ISO_8859_6", 26, 1, "", charmap.ISO8859_6},
+	{"ISO_8859_7", 27, 1, "", charmap.ISO8859_7},
+	{"ISO_8859_8", 28, 1, "", charmap.ISO8859_8},
+	{"KOI8R", 22, 1, "koi8", charmap.KOI8R},
+	{"KOI8U", 34, 1, "", charmap.KOI8U},
+	{"WIN866", 20, 1, "alt windows866", charmap.CodePage866},
+	{"WIN874", 21, 1, "windows874", charmap.Windows874},
+	{"WIN1250", 29, 1, "windows1250", charmap.Windows1250},
+	{"WIN1251", 23, 1, "win windows1251", charmap.Windows1251},
+	{"WIN1252", 24, 1, "windows1252", charmap.Windows1252},
+	{"WIN1253", 30, 1, "windows1253", charmap.Windows1253},
+	{"WIN1254", 31, 1, "windows1254", charmap.Windows1254},
+	{"WIN1255", 32, 1, "windows1255", charmap.Windows1255},
+	{"WIN1256", 18, 1, "windows1256", charmap.Windows1256},
+	{"WIN1257", 33, 1, "windows1257", charmap.Windows1257},
+	{"WIN1258", 19, 1, "windows1258", charmap.Windows1258},
+	{"EUC_JP", 1, 3, "", japanese.EUCJP},
+	{"SJIS", 35, 2, "shiftjis mskanji win932 windows932", japanese.ShiftJIS},
+	{"EUC_KR", 3, 3, "", korean.EUCKR},
+	{"UHC", 38, 2, "win949 windows949", korean.EUCKR},
+	{"GBK", 37, 2, "win936 windows936", simplifiedchinese.GBK},
+	{"GB18030", 39, 4, "", simplifiedchinese.GB18030},
+	{"BIG5", 36, 2, "win950 windows950", traditionalchinese.Big5},
 }
 
 // Lookup finds an encoding by name, ignoring case and punctuation. It returns nil if there is none.
@@ -74,6 +77,14 @@ func Lookup(name string) *Charset {
 		if name != "" && strings.Contains(" "+fold(c.Name)+" "+c.aliases+" ", " "+name+" ") {
 			return c
 		}
+	}
+	return nil
+}
+
+// ByID finds an encoding by its number. It returns nil if there is none.
+func ByID(id int) *Charset {
+	if i := slices.IndexFunc(charsets, func(c *Charset) bool { return c.ID == id }); i >= 0 {
+		return charsets[i]
 	}
 	return nil
 }

@@ -4,12 +4,12 @@ package copyformat
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/internal/engine/charset"
+	"github.com/memdb/memdb/internal/engine/option"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -38,14 +38,14 @@ var optionNames = []string{"format", "freeze", "delimiter", "null", "header", "q
 func ParseOptions(stmt *pg.CopyStmt, columns []types.Field, clientCharset *charset.Charset) (*Options, error) {
 	given := optionSet{}
 	for _, node := range stmt.Options {
-		option := node.GetDefElem()
-		if !slices.Contains(optionNames, option.Defname) {
-			return nil, pgerr.New(pgerr.SyntaxError, "option %q not recognized", option.Defname).At(option.Location)
+		def := node.GetDefElem()
+		if !slices.Contains(optionNames, def.Defname) {
+			return nil, pgerr.New(pgerr.SyntaxError, "option %q not recognized", def.Defname).At(def.Location)
 		}
-		if given[option.Defname] != nil {
-			return nil, pgerr.New(pgerr.SyntaxError, "conflicting or redundant options").At(option.Location)
+		if given[def.Defname] != nil {
+			return nil, option.Conflict(def)
 		}
-		given[option.Defname] = option
+		given[def.Defname] = def
 	}
 	o := &Options{charset: clientCharset}
 	if err := o.setFormat(given); err != nil {
@@ -62,21 +62,10 @@ func ParseOptions(stmt *pg.CopyStmt, columns []types.Field, clientCharset *chars
 
 // text returns an option's value, or otherwise if the option is absent.
 func (s optionSet) text(name, otherwise string) string {
-	option := s[name]
-	if option == nil {
+	if s[name] == nil {
 		return otherwise
 	}
-	switch arg := option.Arg.GetNode().(type) {
-	case *pg.Node_String_:
-		return arg.String_.Sval
-	case *pg.Node_Integer:
-		return strconv.Itoa(int(arg.Integer.Ival))
-	case *pg.Node_Boolean:
-		return strconv.FormatBool(arg.Boolean.Boolval)
-	case *pg.Node_Float:
-		return arg.Float.Fval
-	}
-	return ""
+	return option.Text(s[name])
 }
 
 func refuse(format string, args ...any) error {
@@ -113,7 +102,7 @@ func (o *Options) setFormat(given optionSet) error {
 func (o *Options) setHeader(given optionSet, from bool) error {
 	switch strings.ToLower(given.text("header", "false")) {
 	case "false", "off", "0":
-	case "", "true", "on", "1":
+	case "true", "on", "1":
 		o.header = true
 	case "match":
 		if !from {
@@ -174,16 +163,16 @@ func (o *Options) setForced(given optionSet, from bool, columns []types.Field) (
 		{"force_not_null", "FROM", &o.forceNotNull},
 		{"force_null", "FROM", &o.forceNull},
 	} {
-		option, words := given[force.name], strings.ReplaceAll(force.name, "_", " ")
+		def, words := given[force.name], strings.ReplaceAll(force.name, "_", " ")
 		switch {
-		case option == nil:
+		case def == nil:
 			*force.chosen = make([]bool, len(columns))
 		case !o.csv:
 			return refuse("COPY %s available only in CSV mode", words)
 		case from != (force.direction == "FROM"):
 			return refuse("COPY %s only available using COPY %s", words, force.direction)
 		default:
-			if *force.chosen, err = chooseColumns(option, columns); err != nil {
+			if *force.chosen, err = chooseColumns(def, columns); err != nil {
 				return err
 			}
 		}
@@ -191,20 +180,20 @@ func (o *Options) setForced(given optionSet, from bool, columns []types.Field) (
 	return nil
 }
 
-func chooseColumns(option *pg.DefElem, columns []types.Field) ([]bool, error) {
-	if option.Arg.GetAStar() != nil {
+func chooseColumns(def *pg.DefElem, columns []types.Field) ([]bool, error) {
+	if def.Arg.GetAStar() != nil {
 		return slices.Repeat([]bool{true}, len(columns)), nil
 	}
-	if option.Arg.GetList() == nil {
-		return nil, pgerr.New(pgerr.InvalidParameterValue, "argument to option %q must be a list of column names", option.Defname).
-			At(option.Location)
+	if def.Arg.GetList() == nil {
+		return nil, pgerr.New(pgerr.InvalidParameterValue, "argument to option %q must be a list of column names", def.Defname).
+			At(def.Location)
 	}
 	chosen := make([]bool, len(columns))
-	for _, item := range option.Arg.GetList().Items {
+	for _, item := range def.Arg.GetList().Items {
 		name := item.GetString_().GetSval()
 		i := slices.IndexFunc(columns, func(c types.Field) bool { return c.Name == name })
 		if i < 0 {
-			return nil, pgerr.New(pgerr.InvalidColumnReference, "%s column %q not referenced by COPY", strings.ToUpper(option.Defname), name)
+			return nil, pgerr.New(pgerr.InvalidColumnReference, "%s column %q not referenced by COPY", strings.ToUpper(def.Defname), name)
 		}
 		chosen[i] = true
 	}

@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -122,17 +121,9 @@ func propertyAction(cmd *pg.AlterTableCmd) action {
 	case pg.AlterTableType_AT_SetUnLogged:
 		return property("SET UNLOGGED", "r", exclusive, func(e *editor) error { return e.setUnlogged(true) })
 	case pg.AlterTableType_AT_ClusterOn, pg.AlterTableType_AT_DropCluster:
-		return property("CLUSTER ON", "rm", definition, func(e *editor) (err error) {
-			e.t.ClusterIndex, err = e.ownIndex(cmd.Name)
-			return err
-		})
+		return property("CLUSTER ON", "rm", definition, func(e *editor) error { return e.clusterOn(cmd.Name) })
 	case pg.AlterTableType_AT_ReplicaIdentity:
-		return property("REPLICA IDENTITY", "rm", exclusive, func(e *editor) (err error) {
-			s := cmd.Def.GetReplicaIdentityStmt()
-			e.t.ReplicaIdentity = letter(s.IdentityType)
-			e.t.ReplicaIndex, err = e.ownIndex(s.Name)
-			return err
-		})
+		return property("REPLICA IDENTITY", "rm", exclusive, func(e *editor) error { return e.setReplicaIdentity(cmd.Def.GetReplicaIdentityStmt()) })
 	case pg.AlterTableType_AT_DropOids, pg.AlterTableType_AT_DisableRowSecurity, pg.AlterTableType_AT_NoForceRowSecurity:
 		// Every table is that way already.
 		return property("SET", "r", exclusive, func(*editor) error { return nil })
@@ -273,39 +264,4 @@ func (e *editor) runPass(p pass, cmds []*pg.AlterTableCmd) (err error) {
 		err = actionOf(cmds[i]).run(e, cmds[i])
 	}
 	return err
-}
-
-// ownIndex returns the OID of one of the table's indexes, or 0 for no name.
-func (e *editor) ownIndex(name string) (schema.OID, error) {
-	if name == "" {
-		return 0, nil
-	}
-	indexes := e.catalog().AllIndexes(e.t.ID)
-	if i := slices.IndexFunc(indexes, func(ix *schema.Index) bool { return ix.Name == name }); i >= 0 {
-		return indexes[i].ID, nil
-	}
-	return 0, pgerr.New(pgerr.UndefinedObject, `index "%s" for table "%s" does not exist`, name, e.t.Name)
-}
-
-// setUnlogged rewrites the table, so that its rows reach the log or leave it.
-func (e *editor) setUnlogged(unlogged bool) error {
-	if e.t.Temporary {
-		return pgerr.New(pgerr.InvalidTableDefinition, `cannot change logged status of table "%s" because it is temporary`, e.t.Name)
-	}
-	if e.t.Unlogged == unlogged {
-		return nil
-	}
-	c := e.catalog()
-	for _, key := range e.t.ForeignKeys {
-		if parent := c.Table(key.Parent); !unlogged && parent.Unlogged && parent.ID != e.t.ID {
-			return pgerr.New(pgerr.InvalidTableDefinition, `could not change table "%s" to logged because it references unlogged table "%s"`, e.t.Name, parent.Name)
-		}
-	}
-	for _, ref := range c.References(e.t.ID) {
-		if unlogged && !ref.Child.Unlogged && ref.Child.ID != e.t.ID {
-			return pgerr.New(pgerr.InvalidTableDefinition, `could not change table "%s" to unlogged because it references logged table "%s"`, e.t.Name, ref.Child.Name)
-		}
-	}
-	e.t.Unlogged = unlogged
-	return e.rewrite(nil, c.AllIndexes(e.t.ID), "")
 }

@@ -47,6 +47,10 @@ func (e *editor) alterTypes(cmds []*pg.AlterTableCmd) error {
 // alterType changes one column's definition, and returns the expression for its new values.
 func (e *editor) alterType(old *schema.Table, position int, def *pg.ColumnDef) (expression string, err error) {
 	c := &e.t.Columns[position]
+	if def.RawDefault != nil && c.Generated.Text != "" {
+		return "", pgerr.New(pgerr.InvalidColumnDefinition, "cannot specify USING when altering type of generated column").
+			WithDetail(`Column "%s" is a generated column.`, c.Name)
+	}
 	if c.Type, c.Collation, err = e.columnType(def); err != nil {
 		return "", err
 	}
@@ -223,4 +227,16 @@ func (e *editor) recheckForeignKeys(affected func([]int) bool) error {
 		}
 	}
 	return nil
+}
+
+// keepsValues reports whether every stored value of one type is, as it is, a value of another.
+func keepsValues(from, to schema.TypeRef) bool {
+	isText := func(t schema.TypeRef) bool { return t.OID == types.Text.OID || t.OID == types.Varchar.OID }
+	switch {
+	case from == to:
+		return true
+	case isText(from) && isText(to):
+		return to.Mod == types.NoMod || from.Mod != types.NoMod && from.Mod <= to.Mod
+	}
+	return from.OID == to.OID && to.Mod == types.NoMod
 }

@@ -12,10 +12,10 @@ import (
 	"github.com/memdb/memdb/txn"
 )
 
-// cluster rewrites a table in the order of one of its indexes.
+// cluster rewrites a table in the order of one of its indexes, or without a name each table that has chosen one.
 func (r *runner) cluster(s *pg.ClusterStmt) error {
 	if s.Relation == nil {
-		return pgerr.Unsupported("CLUSTER without a table")
+		return r.clusterAll()
 	}
 	o, err := r.relation(nameOf(s.Relation), txn.AccessExclusive)
 	if err != nil {
@@ -27,21 +27,49 @@ func (r *runner) cluster(s *pg.ClusterStmt) error {
 	}
 	e := r.edit(t)
 	if s.Indexname != "" {
-		if e.t.ClusterIndex, err = e.ownIndex(s.Indexname); err != nil {
+		if err := e.clusterOn(s.Indexname); err != nil {
 			return err
 		}
 	}
-	ix := r.catalog().Index(e.t.ClusterIndex)
-	if ix == nil {
-		return pgerr.New(pgerr.UndefinedObject, `there is no previously clustered index for table "%s"`, t.Name)
-	}
-	if err := r.checkIdle(t, "CLUSTER"); err != nil {
+	return e.sortRows()
+}
+
+func (r *runner) clusterAll() error {
+	if err := r.outsideBlock("CLUSTER"); err != nil {
 		return err
 	}
-	if t.Unpopulated {
+	chosen := func(t *schema.Table) bool {
+		return t != nil && r.catalog().Index(t.ClusterIndex) != nil && !r.isForeignTemporary(t.Namespace)
+	}
+	for o := range r.catalog().User() {
+		id := o.Header().ID
+		if !chosen(r.catalog().Table(id)) {
+			continue
+		}
+		if err := r.lock(id, txn.AccessExclusive); err != nil {
+			return err
+		}
+		if t := r.catalog().Table(id); chosen(t) {
+			if err := r.edit(t).sortRows(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (e *editor) sortRows() error {
+	ix := e.catalog().Index(e.t.ClusterIndex)
+	if ix == nil {
+		return pgerr.New(pgerr.UndefinedObject, `there is no previously clustered index for table "%s"`, e.t.Name)
+	}
+	if err := e.checkIdle(e.t, "CLUSTER"); err != nil {
+		return err
+	}
+	if e.t.Unpopulated {
 		return e.save()
 	}
-	return e.rewrite(nil, r.catalog().AllIndexes(t.ID), orderOf(t, ix))
+	return e.rewrite(nil, e.catalog().AllIndexes(e.t.ID), orderOf(e.t, ix))
 }
 
 // orderOf returns the ORDER BY clause that sorts a table as an index does.

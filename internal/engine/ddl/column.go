@@ -6,7 +6,6 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/planner"
-	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -256,60 +255,3 @@ func (e *editor) checkGenerated() error {
 	}
 	return nil
 }
-
-// columnSequence claims a name for the sequence of a serial or identity column, and describes it.
-func (e *editor) columnSequence(position int, name string) (*schema.Sequence, error) {
-	c := &e.t.Columns[position]
-	var err error
-	if name == "" {
-		name, err = e.chooseRelationName(e.t.Namespace, e.t.Name, c.Name, "seq", false)
-	} else {
-		err = e.claimRelation(e.t.Namespace, name)
-	}
-	return &schema.Sequence{
-		Meta: e.newMeta(e.t.Namespace, name), Type: c.Type.OID, OwnerTable: e.t.ID, OwnerColumn: position, Unlogged: e.t.Unlogged,
-	}, err
-}
-
-func (e *editor) makeSerial(position int) error {
-	s, err := e.columnSequence(position, "")
-	if err != nil {
-		return err
-	}
-	if err := e.configureSequence(s, nil, true); err != nil {
-		return err
-	}
-	next, err := parser.ParseExpr(e.nextval(s))
-	if err != nil {
-		return err
-	}
-	return e.setDefault(position, next)
-}
-
-// nextval returns the expression that advances a sequence.
-func (r *runner) nextval(s *schema.Sequence) string {
-	return "pg_catalog.nextval(" + types.QuoteLiteral(r.catalog().Qualify(s.Namespace, s.Name)) + "::pg_catalog.regclass)"
-}
-
-func (e *editor) makeIdentity(position int, con *pg.Constraint) error {
-	c := &e.t.Columns[position]
-	if _, _, ok := integerRange(c.Type.OID); !ok {
-		return errIdentityType
-	}
-	name := ""
-	list := slices.DeleteFunc(slices.Clone(con.Options), func(n *pg.Node) bool {
-		if d := n.GetDefElem(); d.Defname == "sequence_name" {
-			name = qualify(dotted(d.Arg)).name
-			return true
-		}
-		return false
-	})
-	s, err := e.columnSequence(position, name)
-	if err != nil {
-		return err
-	}
-	c.Identity, c.Sequence = letter(con.GeneratedWhen), s.ID
-	return e.configureSequence(s, list, true)
-}
-
-var errIdentityType = pgerr.New(pgerr.InvalidParameterValue, "identity column type must be smallint, integer, or bigint")

@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -124,44 +123,6 @@ func (e *editor) checkConstraintName(name string) error {
 		return pgerr.New(pgerr.DuplicateObject, `constraint "%s" for relation "%s" already exists`, name, e.t.Name)
 	}
 	return nil
-}
-
-// A member is a pointer to a constraint or trigger.
-type member[T any] interface {
-	*T
-	Header() *schema.Meta
-}
-
-// find returns the constraint or trigger with an OID, which must be in the list.
-func find[T any, P member[T]](list []T, id schema.OID) P {
-	return &list[slices.IndexFunc(list, func(item T) bool { return P(&item).Header().ID == id })]
-}
-
-// named returns the constraint or trigger with a name, or nil.
-func named[T any, P member[T]](list []T, name string) P {
-	for i := range list {
-		if P(&list[i]).Header().Name == name {
-			return &list[i]
-		}
-	}
-	return nil
-}
-
-// except returns a copy of a list that lacks the constraint or trigger with an OID.
-func except[T any, P member[T]](list []T, id schema.OID) []T {
-	return slices.DeleteFunc(slices.Clone(list), func(item T) bool { return P(&item).Header().ID == id })
-}
-
-// sortByName puts checks or triggers in the order in which they run.
-func sortByName[T any, P member[T]](list []T) {
-	slices.SortFunc(list, func(a, b T) int { return cmp.Compare(P(&a).Header().Name, P(&b).Header().Name) })
-}
-
-// withCheck returns a copy of checks with one more, in the order of their names.
-func withCheck(checks []schema.Check, c schema.Check) []schema.Check {
-	checks = append(slices.Clone(checks), c)
-	sortByName(checks)
-	return checks
 }
 
 func (e *editor) addCheck(c constraint) error {
@@ -308,14 +269,15 @@ func (e *editor) checkAdoptable(ix *schema.Index) *pgerr.Error {
 	return nil
 }
 
-func hasExpressions(ix *schema.Index) bool {
-	return slices.ContainsFunc(ix.Keys, func(k schema.IndexKey) bool { return k.Column < 0 })
-}
-
 func (e *editor) dropConstraint(cmd *pg.AlterTableCmd) error {
 	part, err := e.findConstraint(e.t, cmd.Name)
 	if err != nil {
 		return e.skipIf(cmd.MissingOk, err)
+	}
+	if part.Kind == schema.PartForeignKey {
+		if err := e.checkNoEvents(e.catalog().Table(find(e.t.ForeignKeys, part.ID).Parent), "ALTER TABLE"); err != nil {
+			return err
+		}
 	}
 	return e.dropPart(part, cascades(cmd.Behavior))
 }

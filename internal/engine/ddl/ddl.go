@@ -213,3 +213,7 @@ func (r *runner) outsideBlock(what string) error {
 	}
 	return nil
 }
+
+func (r *runner) newOID() schema.OID { return r.tx.Database().NewOID() }
+
+func (r *runner) newStorage() schema.StorageID { return r.tx.Database().NewStorageID() }

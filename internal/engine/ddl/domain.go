@@ -32,8 +32,16 @@ func (r *runner) createDomain(s *pg.CreateDomainStmt) error {
 	if parent := r.catalog().Domain(base.OID); parent != nil {
 		d.Default = parent.Default
 	}
+	given := map[pg.ConstrType]int{}
 	for _, n := range s.Constraints {
-		if err := r.constrainDomain(d, n.GetConstraint()); err != nil {
+		con := n.GetConstraint()
+		switch given[con.Contype]++; {
+		case given[pg.ConstrType_CONSTR_DEFAULT] > 1:
+			return pgerr.New(pgerr.SyntaxError, "multiple default expressions")
+		case given[pg.ConstrType_CONSTR_NULL] > 0 && given[pg.ConstrType_CONSTR_NOTNULL] > 0:
+			return pgerr.New(pgerr.SyntaxError, "conflicting NULL/NOT NULL constraints")
+		}
+		if err := r.constrainDomain(d, con); err != nil {
 			return err
 		}
 	}
@@ -51,9 +59,6 @@ func domainSite(c *schema.Catalog, d *schema.Domain, usage planner.Usage) planne
 func (r *runner) constrainDomain(d *schema.Domain, con *pg.Constraint) error {
 	switch con.Contype {
 	case pg.ConstrType_CONSTR_NULL:
-		if d.NotNull {
-			return pgerr.New(pgerr.SyntaxError, "conflicting NULL/NOT NULL constraints")
-		}
 	case pg.ConstrType_CONSTR_NOTNULL:
 		d.NotNull = true
 	case pg.ConstrType_CONSTR_DEFAULT:
@@ -113,20 +118,29 @@ func domainCheck(d *schema.Domain, name string) (*schema.Check, error) {
 	return nil, pgerr.New(pgerr.UndefinedObject, `constraint "%s" of domain "%s" does not exist`, name, d.Name)
 }
 
+// The forms of ALTER DOMAIN, as the parser spells them. The one other is VALIDATE CONSTRAINT.
+const (
+	domainDefault     = "T"
+	domainDropNotNull = "N"
+	domainSetNotNull  = "O"
+	domainAddCheck    = "C"
+	domainDropCheck   = "X"
+)
+
 func (r *runner) alterDomain(s *pg.AlterDomainStmt) error {
 	d, err := r.editDomain(qualify(words(s.TypeName)))
 	if err != nil {
 		return err
 	}
 	switch s.Subtype {
-	case "T":
+	case domainDefault:
 		err = r.setDomainDefault(d, s.Def)
-	case "N":
+	case domainDropNotNull:
 		d.NotNull = false
-	case "O":
+	case domainSetNotNull:
 		d.NotNull = true
 		err = r.validateDomain(d, nil)
-	case "C":
+	case domainAddCheck:
 		if s.Def.GetConstraint().Contype != pg.ConstrType_CONSTR_CHECK {
 			return pgerr.New(pgerr.SyntaxError, "only CHECK constraints can be added to domains")
 		}
@@ -139,7 +153,7 @@ func (r *runner) alterDomain(s *pg.AlterDomainStmt) error {
 		if check, err = domainCheck(d, s.Name); err != nil {
 			return r.skipIf(s.MissingOk, err)
 		}
-		if s.Subtype == "X" {
+		if s.Subtype == domainDropCheck {
 			d.Checks = except(d.Checks, check.ID)
 		} else {
 			check.NotValid = false

@@ -12,16 +12,6 @@ import (
 	"github.com/memdb/memdb/txn"
 )
 
-// newType claims a name for an enum or a domain.
-func (r *runner) newType(name []*pg.Node) (schema.Meta, error) {
-	q := qualify(words(name))
-	ns, err := r.creationNamespace(q, false)
-	if err != nil {
-		return schema.Meta{}, err
-	}
-	return r.newMeta(ns.ID, q.name), r.claimType(ns.ID, q.name)
-}
-
 func (r *runner) createEnum(s *pg.CreateEnumStmt) error {
 	meta, err := r.newType(s.TypeName)
 	if err != nil {
@@ -37,19 +27,6 @@ func (r *runner) createEnum(s *pg.CreateEnumStmt) error {
 		}
 	}
 	return r.put(enum)
-}
-
-func (r *runner) createComposite(s *pg.CompositeTypeStmt) error {
-	e, err := r.newTable(s.Typevar, schema.KindComposite, false)
-	if err != nil {
-		return err
-	}
-	for _, n := range s.Coldeflist {
-		if err := e.declareColumn(&definition{}, n.GetColumnDef()); err != nil {
-			return err
-		}
-	}
-	return e.save()
 }
 
 func labelAt(enum *schema.Enum, name string) int {
@@ -90,6 +67,10 @@ func addLabel(enum *schema.Enum, name string, at int) error {
 }
 
 func (r *runner) alterEnum(s *pg.AlterEnumStmt) error {
+	if s.OldVal == "" && s.NewValNeighbor == "" && !s.NewValIsAfter {
+		// The parser gives one tree for BEFORE '' and for RENAME VALUE ''.
+		return pgerr.Unsupported("referring to the empty label in ALTER TYPE")
+	}
 	mode, existing := txn.Exclusive, s.NewValNeighbor
 	if s.OldVal != "" {
 		mode, existing = txn.AccessExclusive, s.OldVal

@@ -4,6 +4,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/internal/engine/extension"
+	"github.com/memdb/memdb/internal/engine/option"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 )
@@ -19,14 +20,14 @@ func (r *runner) createExtension(s *pg.CreateExtensionStmt) error {
 	if err != nil {
 		return err
 	}
-	list, err := options(s.Options, "")
+	list, err := option.List(s.Options)
 	if err != nil {
 		return err
 	}
 	q := qualified{name: s.Extname, location: -1}
 	for _, d := range list {
 		if d.Defname == "schema" {
-			q.schema = optionText(d)
+			q.schema = option.Text(d)
 		}
 	}
 	namespace := schema.CatalogNamespace

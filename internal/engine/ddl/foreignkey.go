@@ -98,14 +98,6 @@ func keyColumns(t *schema.Table, names []string) ([]int, error) {
 	return positions, nil
 }
 
-func indexColumns(ix *schema.Index) []int {
-	columns := make([]int, len(ix.Keys))
-	for i, k := range ix.Keys {
-		columns[i] = k.Column
-	}
-	return columns
-}
-
 // findParentKey finds the unique index on the named columns, or the primary key if there are none.
 func (e *editor) findParentKey(key *schema.ForeignKey, parent *schema.Table, names []string) (err error) {
 	if len(names) == 0 {

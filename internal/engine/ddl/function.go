@@ -2,7 +2,6 @@ package ddl
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -10,7 +9,6 @@ import (
 	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
-	"github.com/memdb/memdb/sql/types"
 	"github.com/memdb/memdb/txn"
 )
 
@@ -34,8 +32,8 @@ func (r *runner) createFunction(s *pg.CreateFunctionStmt) error {
 	if err := r.setSignature(f, s); err != nil {
 		return err
 	}
-	if f.Rows != 0 && !f.ReturnsSet {
-		return pgerr.New(pgerr.InvalidParameterValue, "ROWS is not applicable when function does not return a set")
+	if err := checkRows(f); err != nil {
+		return err
 	}
 	if err := r.tx.LockName(ns.ID, q.name); err != nil {
 		return err
@@ -186,101 +184,6 @@ func bodyText(body *pg.Node) (string, error) {
 	return parser.Deparse(body)
 }
 
-func (r *runner) setFunctionOptions(f *schema.Function, nodes []*pg.Node) error {
-	list, err := options(nodes, "set")
-	if err != nil {
-		return err
-	}
-	for _, d := range list {
-		if f.Procedure && !slices.Contains([]string{"as", "language", "security", "set"}, d.Defname) {
-			return invalidFunction("invalid attribute in procedure definition").At(d.Location)
-		}
-		if err := r.setFunctionOption(f, d); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (r *runner) setFunctionOption(f *schema.Function, d *pg.DefElem) (err error) {
-	text := optionText(d)
-	switch d.Defname {
-	case "as":
-		f.Body = dotted(d.Arg)[0]
-	case "language":
-		f.Language = strings.ToLower(text)
-	case "volatility":
-		f.Volatility = text[0]
-	case "strict":
-		f.Strict = text == "true"
-	case "security":
-		f.SecurityDefiner = text == "true"
-	case "leakproof":
-		f.Leakproof = text == "true"
-	case "parallel":
-		if !slices.Contains([]string{"safe", "restricted", "unsafe"}, text) {
-			return pgerr.New(pgerr.SyntaxError, `parameter "parallel" must be SAFE, RESTRICTED, or UNSAFE`)
-		}
-		f.Parallel = text[0]
-	case "cost":
-		f.Cost, err = positive("COST", text)
-	case "rows":
-		f.Rows, err = positive("ROWS", text)
-	case "set":
-		err = r.setFunctionSetting(f, d.Arg.GetVariableSetStmt())
-	default:
-		err = pgerr.Unsupported("the function attribute %s", strings.ToUpper(d.Defname))
-	}
-	return err
-}
-
-func positive(what, text string) (float64, error) {
-	n, err := strconv.ParseFloat(text, 32)
-	if err != nil || n <= 0 {
-		return 0, pgerr.New(pgerr.InvalidParameterValue, "%s must be positive", what)
-	}
-	return n, nil
-}
-
-func (r *runner) setFunctionSetting(f *schema.Function, s *pg.VariableSetStmt) error {
-	setting := schema.Setting{Name: strings.ToLower(s.Name)}
-	switch s.Kind {
-	case pg.VariableSetKind_VAR_RESET_ALL:
-		f.Settings = nil
-		return nil
-	case pg.VariableSetKind_VAR_RESET, pg.VariableSetKind_VAR_SET_DEFAULT:
-		f.Settings = without(f.Settings, setting)
-		return nil
-	}
-	current, err := r.host.Setting(s.Name)
-	if err != nil && !strings.Contains(s.Name, ".") {
-		return err
-	}
-	if setting.Value = current; s.Kind != pg.VariableSetKind_VAR_SET_CURRENT {
-		setting.Value = settingText(setting.Name, s.Args)
-	}
-	f.Settings = overlay(f.Settings, setting)
-	return nil
-}
-
-// settingText joins the arguments of SET into the value that set_config takes.
-func settingText(name string, args []*pg.Node) string {
-	values := make([]string, len(args))
-	for i, arg := range args {
-		switch v := arg.GetAConst().GetVal().(type) {
-		case *pg.A_Const_Ival:
-			values[i] = strconv.Itoa(int(v.Ival.Ival))
-		case *pg.A_Const_Fval:
-			values[i] = v.Fval.Fval
-		case *pg.A_Const_Sval:
-			if values[i] = v.Sval.Sval; name == "search_path" {
-				values[i] = types.QuoteIdent(values[i])
-			}
-		}
-	}
-	return strings.Join(values, ", ")
-}
-
 func (r *runner) alterFunction(s *pg.AlterFunctionStmt) error {
 	old, err := acquire(r, txn.Exclusive, func() (*schema.Function, error) { return r.findFunction(s.Objtype, s.Func) })
 	if err != nil {
@@ -288,6 +191,9 @@ func (r *runner) alterFunction(s *pg.AlterFunctionStmt) error {
 	}
 	f := *old
 	if err := r.setFunctionOptions(&f, s.Actions); err != nil {
+		return err
+	}
+	if err := checkRows(&f); err != nil {
 		return err
 	}
 	if err := r.put(&f); err != nil {
@@ -319,7 +225,7 @@ func (r *runner) findFunction(kind pg.ObjectType, name *pg.ObjectWithArgs) (*sch
 	for _, ns := range scope {
 		for _, f := range r.catalog().Functions(ns, q.name) {
 			hidden := slices.ContainsFunc(found, func(g *schema.Function) bool { return slices.Equal(f.Inputs(), g.Inputs()) })
-			if !hidden && (name.ArgsUnspecified || slices.Equal(f.Inputs(), args)) {
+			if !hidden && (name.ArgsUnspecified || takes(f, args)) {
 				found = append(found, f)
 			}
 		}
@@ -336,4 +242,10 @@ func (r *runner) findFunction(kind pg.ObjectType, name *pg.ObjectWithArgs) (*sch
 		return nil, pgerr.New(pgerr.WrongObjectType, "%s%s is not a %s", q, r.typeList(found[0].Inputs(), ", "), what)
 	}
 	return found[0], nil
+}
+
+// takes reports whether types are those of a function's inputs. A procedure may also go by all its parameters.
+func takes(f *schema.Function, args []schema.OID) bool {
+	return slices.Equal(f.Inputs(), args) ||
+		f.Procedure && slices.EqualFunc(f.Params, args, func(p schema.Param, id schema.OID) bool { return p.Type == id })
 }

@@ -28,6 +28,8 @@ type Host interface {
 	// Setting returns a setting as SHOW prints it.
 	Setting(name string) (string, error)
 
+	// CheckSetting tests a value without setting it, and returns the setting's proper name.
+	CheckSetting(name, value string) (string, error)
 	// Notice sends a notice, whose Severity is set.
 	Notice(notice *pgerr.Error)
 

@@ -140,3 +140,11 @@ func unplaced(err error) error {
 	e.Position = 0
 	return &e
 }
+
+func (r *runner) lock(id schema.OID, mode txn.Mode) error { return r.tx.LockTable(id, mode, false) }
+
+func (r *runner) discard(ids []schema.OID) {
+	if len(ids) > 0 {
+		r.tx.Remove(ids...)
+	}
+}

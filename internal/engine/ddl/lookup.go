@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"fmt"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -52,7 +53,7 @@ func (r *runner) relation(q qualified, mode txn.Mode) (schema.Object, error) {
 		if o.Header().ID < schema.FirstUserOID {
 			return nil, pgerr.New(pgerr.InsufficientPrivilege, `permission denied: "%s" is a system catalog`, q.name)
 		}
-		if r.isTemporary(o.Header().Namespace) && !r.isOwnTemporary(o.Header().Namespace) {
+		if r.isForeignTemporary(o.Header().Namespace) {
 			return nil, pgerr.New(pgerr.FeatureNotSupported, "cannot alter temporary tables of other sessions")
 		}
 		return o, nil
@@ -90,9 +91,13 @@ func (r *runner) isTemporary(namespace schema.OID) bool {
 	return ns != nil && ns.Temporary
 }
 
-func (r *runner) isOwnTemporary(namespace schema.OID) bool {
+// isForeignTemporary reports whether a namespace is another connection's temporary one.
+func (r *runner) isForeignTemporary(namespace schema.OID) bool {
+	if !r.isTemporary(namespace) {
+		return false
+	}
 	own := r.catalog().FindNamespace(r.path(), "pg_temp")
-	return own != nil && own.ID == namespace
+	return own == nil || own.ID != namespace
 }
 
 // kindOf returns the kind by which statements know an object.
@@ -273,4 +278,16 @@ func withHeader(o schema.Object, change func(*schema.Meta)) schema.Object {
 	}
 	change(o.Header())
 	return o
+}
+
+// describe names a part. An index that enforces a constraint goes by that.
+func (r *runner) describe(part schema.Part) string {
+	if ix := r.catalog().Index(part.Object); ix != nil && ix.Constraint != 0 {
+		return fmt.Sprintf("constraint %s on %s", ix.Name, r.describe(schema.Part{Object: ix.Table}))
+	}
+	return r.catalog().Describe(r.path(), part)
+}
+
+func (r *runner) describeObject(o schema.Object) string {
+	return r.describe(schema.Part{Object: o.Header().ID})
 }

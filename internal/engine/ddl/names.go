@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	pg "github.com/pganalyze/pg_query_go/v6"
+
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/txn"
@@ -38,7 +40,7 @@ func (r *runner) creationNamespace(q qualified, temporary bool) (*schema.Namespa
 	case isSystemNamespace(ns.ID):
 		return nil, pgerr.New(pgerr.InsufficientPrivilege, `permission denied to create "%s"`, q).
 			WithDetail("System catalog modifications are currently disallowed.")
-	case ns.Temporary && !r.isOwnTemporary(ns.ID):
+	case r.isForeignTemporary(ns.ID):
 		return nil, pgerr.New(pgerr.InvalidTableDefinition, "cannot create relations in temporary schemas of other sessions").At(q.location)
 	case temporary && !ns.Temporary:
 		return nil, pgerr.New(pgerr.InvalidTableDefinition, "cannot create temporary relation in non-temporary schema").At(q.location)
@@ -189,4 +191,14 @@ func distinctNames(names []string) string {
 		distinct = append(distinct, candidate)
 	}
 	return strings.Join(distinct, "_")
+}
+
+// newType claims a name for an enum or a domain.
+func (r *runner) newType(name []*pg.Node) (schema.Meta, error) {
+	q := qualify(words(name))
+	ns, err := r.creationNamespace(q, false)
+	if err != nil {
+		return schema.Meta{}, err
+	}
+	return r.newMeta(ns.ID, q.name), r.claimType(ns.ID, q.name)
 }

@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -46,11 +47,20 @@ func (r *runner) createSchema(s *pg.CreateSchemaStmt) error {
 	elements := slices.Clone(s.SchemaElts)
 	slices.SortStableFunc(elements, func(a, b *pg.Node) int { return creationOrder(a) - creationOrder(b) })
 	for _, element := range elements {
+		if other := elementName(element).GetSchemaname(); other != "" && other != name {
+			return pgerr.New(pgerr.InvalidSchemaDefinition, "CREATE specifies a schema (%s) different from the one being created (%s)", other, name)
+		}
 		if _, err := Run(inSchema{r.host, ns}, element); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// elementName returns the relation that an element of CREATE SCHEMA makes or adds to, or nil.
+func elementName(n *pg.Node) *pg.RangeVar {
+	return cmp.Or(n.GetCreateSeqStmt().GetSequence(), n.GetCreateStmt().GetRelation(), n.GetViewStmt().GetView(),
+		n.GetIndexStmt().GetRelation(), n.GetCreateTrigStmt().GetRelation())
 }
 
 // creationOrder ranks the elements of CREATE SCHEMA so that each comes after the kinds that it may need.

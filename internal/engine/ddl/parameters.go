@@ -7,6 +7,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/memdb/memdb/internal/engine/option"
+	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -26,8 +28,8 @@ var (
 	indexParameters = strings.Fields("fillfactor deduplicate_items buffering fastupdate gin_pending_list_limit pages_per_range autosummarize")
 )
 
-// settings reads a WITH or SET list.
-func settings(nodes []*pg.Node) ([]schema.Setting, error) {
+// parameterList reads a WITH or SET list.
+func parameterList(nodes []*pg.Node) ([]schema.Setting, error) {
 	var list []schema.Setting
 	for _, n := range nodes {
 		d := n.GetDefElem()
@@ -39,7 +41,7 @@ func settings(nodes []*pg.Node) ([]schema.Setting, error) {
 		case settingOf(list, d.Defname) != "":
 			return nil, pgerr.New(pgerr.InvalidParameterValue, `parameter "%s" specified more than once`, d.Defname)
 		}
-		list = append(list, schema.Setting{Name: d.Defname, Value: optionText(d)})
+		list = append(list, schema.Setting{Name: d.Defname, Value: option.Text(d)})
 	}
 	return list, nil
 }
@@ -76,8 +78,9 @@ func checkParameter(s schema.Setting, known []string) error {
 			return pgerr.New(pgerr.InvalidParameterValue, `value %d out of bounds for option "%s"`, n, s.Name).
 				WithDetail(`Valid values are between "10" and "100".`)
 		}
-	case "autovacuum_enabled", "vacuum_truncate", "deduplicate_items", "fastupdate", "security_barrier", "security_invoker":
-		if _, err := types.Bool.Parse(types.DefaultEnv(), s.Value); err != nil {
+	case "autovacuum_enabled", "vacuum_truncate", "deduplicate_items", "fastupdate", "security_barrier", "security_invoker",
+		"user_catalog_table", "autosummarize":
+		if _, ok := types.ParseBool(s.Value); !ok {
 			return pgerr.New(pgerr.InvalidParameterValue, `invalid value for boolean option "%s": %s`, s.Name, s.Value)
 		}
 	case "check_option":
@@ -85,12 +88,17 @@ func checkParameter(s schema.Setting, known []string) error {
 			return pgerr.New(pgerr.InvalidParameterValue, `invalid value for enum option "%s": %s`, s.Name, s.Value).
 				WithDetail(`Valid values are "local" and "cascaded".`)
 		}
+	case "vacuum_index_cleanup", "buffering":
+	default:
+		if _, err := strconv.ParseFloat(s.Value, 64); err != nil {
+			return pgerr.New(pgerr.InvalidParameterValue, `invalid value for numeric option "%s": %s`, s.Name, s.Value)
+		}
 	}
 	return nil
 }
 
 func (e *editor) setParameters(nodes []*pg.Node) error {
-	list, err := settings(nodes)
+	list, err := parameterList(nodes)
 	if err != nil {
 		return err
 	}
@@ -100,7 +108,7 @@ func (e *editor) setParameters(nodes []*pg.Node) error {
 	}
 	for _, s := range list {
 		if s.Name == "oids" {
-			if v, err := types.Bool.Parse(types.DefaultEnv(), s.Value); err != nil || v.Bool() {
+			if on, ok := types.ParseBool(s.Value); on || !ok {
 				return pgerr.New(pgerr.FeatureNotSupported, "tables declared WITH OIDS are not supported")
 			}
 			continue
@@ -111,11 +119,14 @@ func (e *editor) setParameters(nodes []*pg.Node) error {
 		e.t.With = overlay(e.t.With, s)
 	}
 	e.t.CheckOption = settingOf(e.t.With, "check_option")
+	if e.t.CheckOption != "" && !planner.Updatable(e.host.PlannerEnv(), e.t) {
+		return pgerr.New(pgerr.FeatureNotSupported, "WITH CHECK OPTION is supported only on automatically updatable views")
+	}
 	return nil
 }
 
 func (e *editor) resetParameters(nodes []*pg.Node) error {
-	list, err := settings(nodes)
+	list, err := parameterList(nodes)
 	e.t.With = without(e.t.With, list...)
 	e.t.CheckOption = settingOf(e.t.With, "check_option")
 	return err

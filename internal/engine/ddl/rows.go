@@ -6,23 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 	"github.com/memdb/memdb/storage"
 	"github.com/memdb/memdb/txn"
 )
-
-func (r *runner) newOID() schema.OID { return r.tx.Database().NewOID() }
-
-func (r *runner) newStorage() schema.StorageID { return r.tx.Database().NewStorageID() }
-
-func (r *runner) lock(id schema.OID, mode txn.Mode) error { return r.tx.LockTable(id, mode, false) }
-
-func (r *runner) hasRows(t *schema.Table) bool {
-	heap, err := r.tx.Table(t.ID)
-	return err != nil || heap.Rows() > 0
-}
 
 // A rowSource emits rows that have a value for every column of a table.
 type rowSource func(emit func(row []types.Value) error) error
@@ -71,6 +59,10 @@ func (r *runner) setAside(source packedSource) (packedSource, error) {
 // replaceRows puts a private copy of a table in the catalog with new storage, which
 // then takes the rows of source, if there is one. The indexes are bulk-built last.
 func (r *runner) replaceRows(t *schema.Table, indexes []*schema.Index, source packedSource) error {
+	// A trigger or an expression of the statement may have opened a cursor since it began.
+	if err := r.checkUnread(t, "rewrite"); err != nil {
+		return err
+	}
 	var ids []schema.OID
 	for _, ix := range r.catalog().AllIndexes(t.ID) {
 		ids = append(ids, ix.ID)
@@ -157,30 +149,6 @@ func (e *editor) rewrite(changed map[int]string, indexes []*schema.Index, orderB
 	err = e.replaceRows(e.t.Clone(), indexes, rows)
 	e.reload()
 	return err
-}
-
-// fill gives a new column the values of an expression that reads no column. It
-// updates the rows where they are, so that older snapshots go on seeing them.
-func (e *editor) fill(position int, expression string) error {
-	var values []types.Value
-	err := e.compute([]string{expression}, e.t.Columns[position:position+1], "")(func(row []types.Value) error {
-		values = append(values, row[0])
-		return nil
-	})
-	if err != nil || !slices.ContainsFunc(values, func(v types.Value) bool { return !v.IsNull() }) {
-		return err
-	}
-	row := make([]types.Value, len(e.t.Columns))
-	var packed storage.Row
-	return e.eachLocked(e.t.ID, func(heap *storage.Table, snapshot storage.Snapshot, id storage.RowID, old storage.Row) error {
-		if len(values) == 0 {
-			return pgerr.New(pgerr.ObjectInUse, `table "%s" was changed while column "%s" was being filled`, e.t.Name, e.t.Columns[position].Name)
-		}
-		heap.Layout().Unpack(old, row)
-		row[position], values = values[0], values[1:]
-		packed = heap.Layout().Pack(packed, row)
-		return heap.Update(snapshot, id, packed)
-	})
 }
 
 // exchangeRows is replaceRows by deletes and inserts, which readers need not wait for.

@@ -5,6 +5,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/memdb/memdb/internal/engine/option"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -56,7 +57,7 @@ func retype(s *schema.Sequence, id schema.OID) {
 
 // configureSequence applies options to a private copy of a sequence, and puts it in the catalog.
 func (r *runner) configureSequence(s *schema.Sequence, nodes []*pg.Node, create bool) error {
-	list, err := options(nodes, "")
+	list, err := option.List(nodes)
 	if err != nil {
 		return err
 	}
@@ -67,7 +68,7 @@ func (r *runner) configureSequence(s *schema.Sequence, nodes []*pg.Node, create 
 		case d.Defname == "as":
 			err = r.setSequenceType(s, d.Arg.GetTypeName())
 		case d.Defname == "cycle":
-			s.Cycle = optionText(d) == "true"
+			s.Cycle = option.Text(d) == "true"
 		case d.Defname == "owned_by":
 			err = r.setSequenceOwner(s, dotted(d.Arg))
 		case d.Defname == "logged" || d.Defname == "unlogged":
@@ -78,7 +79,7 @@ func (r *runner) configureSequence(s *schema.Sequence, nodes []*pg.Node, create 
 			bare[d.Defname] = true
 		default:
 			var v types.Value
-			v, err = types.Int8.Parse(types.DefaultEnv(), optionText(d))
+			v, err = types.Int8.Parse(types.DefaultEnv(), option.Text(d))
 			numbers[d.Defname] = v.Int()
 		}
 		if err != nil {

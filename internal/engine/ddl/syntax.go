@@ -1,12 +1,9 @@
 package ddl
 
 import (
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
-
-	"github.com/memdb/memdb/sql/pgerr"
 )
 
 // keyword returns a kind of object as statements spell it.
@@ -18,6 +15,10 @@ func keyword(kind pg.ObjectType) string {
 		return "STATISTICS"
 	case pg.ObjectType_OBJECT_FDW:
 		return "FOREIGN DATA WRAPPER"
+	case pg.ObjectType_OBJECT_FOREIGN_SERVER:
+		return "SERVER"
+	case pg.ObjectType_OBJECT_TSCONFIGURATION, pg.ObjectType_OBJECT_TSDICTIONARY, pg.ObjectType_OBJECT_TSPARSER, pg.ObjectType_OBJECT_TSTEMPLATE:
+		return "TEXT SEARCH " + strings.TrimPrefix(kind.String(), "OBJECT_TS")
 	case pg.ObjectType_OBJECT_OPCLASS:
 		return "OPERATOR CLASS"
 	case pg.ObjectType_OBJECT_OPFAMILY:
@@ -81,36 +82,6 @@ func firstSelect(s *pg.SelectStmt) *pg.SelectStmt {
 		s = s.Larg
 	}
 	return s
-}
-
-// optionText returns an option's value as text. An option without one is true.
-func optionText(d *pg.DefElem) string {
-	switch n := d.Arg.GetNode().(type) {
-	case *pg.Node_Integer:
-		return strconv.Itoa(int(n.Integer.Ival))
-	case *pg.Node_Float:
-		return n.Float.Fval
-	case *pg.Node_Boolean:
-		return strconv.FormatBool(n.Boolean.Boolval)
-	case nil:
-		return "true"
-	}
-	return strings.Join(dotted(d.Arg), ".")
-}
-
-// options returns a list of DefElem nodes, and refuses one that is given twice unless it is repeatable.
-func options(nodes []*pg.Node, repeatable string) ([]*pg.DefElem, error) {
-	var list []*pg.DefElem
-	seen := map[string]bool{}
-	for _, n := range nodes {
-		d := n.GetDefElem()
-		if seen[d.Defname] && d.Defname != repeatable {
-			return nil, pgerr.New(pgerr.SyntaxError, "conflicting or redundant options").At(d.Location)
-		}
-		seen[d.Defname] = true
-		list = append(list, d)
-	}
-	return list, nil
 }
 
 // letter returns the code that the parser keeps in a one-character string.

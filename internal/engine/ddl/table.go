@@ -104,36 +104,15 @@ type definition struct {
 	likes       []like
 }
 
-// setProperties applies the clauses that follow a new table's columns.
-func (e *editor) setProperties(with []*pg.Node, onCommit pg.OnCommitAction, method, tablespace string) error {
-	switch onCommit {
-	case pg.OnCommitAction_ONCOMMIT_DELETE_ROWS:
-		e.t.OnCommit = schema.DeleteRows
-	case pg.OnCommitAction_ONCOMMIT_DROP:
-		e.t.OnCommit = schema.DropTable
-	}
-	if onCommit > pg.OnCommitAction_ONCOMMIT_NOOP && !e.t.Temporary {
-		return pgerr.New(pgerr.InvalidTableDefinition, "ON COMMIT can only be used on temporary tables")
-	}
-	if err := checkTableMethod(method); err != nil {
+func (r *runner) createComposite(s *pg.CompositeTypeStmt) error {
+	e, err := r.newTable(s.Typevar, schema.KindComposite, false)
+	if err != nil {
 		return err
 	}
-	if err := checkTablespace(tablespace); err != nil {
-		return err
+	for _, n := range s.Coldeflist {
+		if err := e.declareColumn(&definition{}, n.GetColumnDef()); err != nil {
+			return err
+		}
 	}
-	return e.setParameters(with)
-}
-
-func checkTableMethod(name string) error {
-	if name != "" && name != "heap" {
-		return pgerr.New(pgerr.UndefinedObject, `access method "%s" does not exist`, name)
-	}
-	return nil
-}
-
-func checkTablespace(name string) error {
-	if name != "" && name != "pg_default" {
-		return pgerr.New(pgerr.UndefinedObject, `tablespace "%s" does not exist`, name)
-	}
-	return nil
+	return e.save()
 }

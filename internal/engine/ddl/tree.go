@@ -23,7 +23,7 @@ func isForeignMethod(name string) bool {
 
 // chooseTree sets the tree of a new index from USING, WITH and the connection's defaults.
 func (r *runner) chooseTree(ix *schema.Index, using string, with []*pg.Node, constraint bool) error {
-	chosen, err := settings(with)
+	chosen, err := parameterList(with)
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func choiceOf(ix *schema.Index) choice {
 
 // alterTree runs ALTER INDEX … SET or RESET, and rebuilds the index if its tree changes.
 func (r *runner) alterTree(old *schema.Index, list []*pg.Node, reset bool) error {
-	changes, err := settings(list)
+	changes, err := parameterList(list)
 	if err != nil {
 		return err
 	}

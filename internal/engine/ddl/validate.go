@@ -142,9 +142,20 @@ func (r *runner) checkRowTypeUnused(t *schema.Table, excused func(storedColumn) 
 
 // checkIdle refuses to change a table under the connection's own queries, or under trigger events that still refer to its rows.
 func (r *runner) checkIdle(t *schema.Table, verb string) error {
+	if err := r.checkUnread(t, verb); err != nil {
+		return err
+	}
+	return r.checkNoEvents(t, verb)
+}
+
+func (r *runner) checkUnread(t *schema.Table, verb string) error {
 	if r.host.InUse(t.ID) {
 		return pgerr.New(pgerr.ObjectInUse, `cannot %s "%s" because it is being used by active queries in this session`, verb, t.Name)
 	}
+	return nil
+}
+
+func (r *runner) checkNoEvents(t *schema.Table, verb string) error {
 	if r.host.HasPendingEvents(t.ID) {
 		return pgerr.New(pgerr.ObjectInUse, `cannot %s "%s" because it has pending trigger events`, verb, t.Name)
 	}

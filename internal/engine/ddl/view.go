@@ -28,8 +28,11 @@ func (r *runner) defineView(query *pg.Node) (sql schema.SQL, columns []plan.Colu
 
 func (r *runner) usesTemporary(sql schema.SQL) bool {
 	return slices.ContainsFunc(sql.Uses, func(use schema.Dependency) bool {
-		t := r.catalog().Table(use.Object)
-		return t != nil && t.Temporary
+		switch o := r.catalog().Object(use.Object).(type) {
+		case *schema.Table, *schema.Sequence:
+			return r.isTemporary(o.Header().Namespace)
+		}
+		return false
 	})
 }
 
@@ -130,9 +133,6 @@ func (e *editor) finishView(s *pg.ViewStmt) error {
 	}
 	if err := e.setParameters(s.Options); err != nil {
 		return err
-	}
-	if e.t.CheckOption != "" && !planner.Updatable(e.host.PlannerEnv(), e.t) {
-		return pgerr.New(pgerr.FeatureNotSupported, "WITH CHECK OPTION is supported only on automatically updatable views")
 	}
 	return e.save()
 }

@@ -11,6 +11,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/memdb/memdb/internal/engine/option"
 	"github.com/memdb/memdb/internal/engine/routine/nested"
 	"github.com/memdb/memdb/internal/engine/routine/plpgsql"
 	"github.com/memdb/memdb/internal/engine/routine/trigger"
@@ -184,13 +185,13 @@ func (r *Runtime) Procedure(call *planner.ProcedureCall, args []types.Value, may
 
 // Do runs a DO block.
 func (r *Runtime) Do(stmt *pg.DoStmt, mayCommit bool) error {
+	list, err := option.List(stmt.Args)
+	if err != nil {
+		return err
+	}
 	options := map[string]string{}
-	for _, n := range stmt.Args {
-		def := n.GetDefElem()
-		if _, repeated := options[def.Defname]; repeated {
-			return pgerr.New(pgerr.SyntaxError, "conflicting or redundant options").At(def.Location)
-		}
-		options[def.Defname] = def.Arg.GetString_().GetSval()
+	for _, def := range list {
+		options[def.Defname] = option.Text(def)
 	}
 	text, given := options["as"]
 	switch language := options["language"]; {

@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/memdb/memdb/sql/datetime"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -19,7 +20,7 @@ func Flatten(name string, args []*pg.Node) (string, error) {
 	items := make([]string, len(args))
 	for i, arg := range args {
 		if cast := arg.GetTypeCast(); cast != nil {
-			return "INTERVAL " + types.QuoteLiteral(cast.Arg.GetAConst().GetSval().GetSval()), nil // of SET TIME ZONE
+			return zoneInterval(cast)
 		}
 		switch constant := arg.GetAConst().GetVal().(type) {
 		case *pg.A_Const_Ival:
@@ -36,4 +37,17 @@ func Flatten(name string, args []*pg.Node) (string, error) {
 		}
 	}
 	return strings.Join(items, ", "), nil
+}
+
+// zoneInterval spells the argument of SET TIME ZONE INTERVAL without its fields, which give '2' HOUR its unit.
+func zoneInterval(cast *pg.TypeCast) (string, error) {
+	fields := datetime.AllFields
+	if mods := cast.TypeName.Typmods; len(mods) > 0 {
+		fields = datetime.Fields(mods[0].GetAConst().GetIval().GetIval())
+	}
+	span, err := datetime.ParseInterval(cast.Arg.GetAConst().GetSval().GetSval(), fields, "")
+	if err == nil {
+		span, err = span.Fit(fields, 0)
+	}
+	return "INTERVAL " + types.QuoteLiteral(string(types.Interval.AppendText(nil, types.DefaultEnv(), types.NewInterval(span)))), err
 }

@@ -70,7 +70,7 @@ type Set struct {
 	// Version counts changes, so that what is derived from Values can be checked cheaply.
 	Version uint64
 
-	known   map[string]*Definition // by lower-case name
+	known   map[string]*Definition // definitionNamed, which the checks that it holds cannot refer to
 	custom  map[string]*Definition // those with a dot that the client made up
 	changed map[*Definition]state
 	undo    []change // of the current transaction
@@ -86,6 +86,7 @@ type state struct {
 type change struct {
 	definition *Definition
 	before     state
+	scope      Scope
 }
 
 var bootValues = sync.OnceValue(func() (v Values) {
@@ -230,7 +231,7 @@ func (s *Set) store(d *Definition, value string, scope Scope) {
 	if scope == Startup {
 		st.reset = value
 	} else {
-		s.undo = append(s.undo, change{d, st})
+		s.undo = append(s.undo, change{d, st, scope})
 	}
 	if scope != Local {
 		st.session = value
@@ -249,6 +250,12 @@ func (s *Set) put(d *Definition, st state) {
 
 // Mark returns a position to roll back to. That of a transaction's start is 0.
 func (s *Set) Mark() int { return len(s.undo) }
+
+// SetSince reports whether a setting has been changed beyond the transaction since a mark.
+func (s *Set) SetSince(mark int, name string) bool {
+	d := s.named(name)
+	return slices.ContainsFunc(s.undo[mark:], func(c change) bool { return c.definition == d && c.scope == Session })
+}
 
 // RollbackTo undoes the changes since a mark.
 func (s *Set) RollbackTo(mark int) {

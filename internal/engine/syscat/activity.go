@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/memdb/memdb/internal/engine/charset"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -12,8 +13,8 @@ import (
 func databaseRows(s *scan) {
 	for _, db := range s.host.Databases() {
 		s.add(row{
-			"oid": integer(db.OID), "datname": text(db.Name), "datdba": owner, "encoding": integer(utf8Encoding), "datlocprovider": integer('c'),
-			"datistemplate": boolean(db.Template), "datallowconn": yes, "datconnlimit": integer(-1), "dattablespace": integer(defaultTablespace),
+			"oid": integer(db.OID), "datname": text(db.Name), "datdba": owner, "encoding": integer(charset.UTF8.ID), "datlocprovider": integer('c'),
+			"datallowconn": yes, "datconnlimit": integer(-1), "dattablespace": integer(defaultTablespace),
 			"datcollate": text("C"), "datctype": text("C"),
 		})
 	}

@@ -112,14 +112,6 @@ func columnList(t *schema.Table, positions []int) string {
 	return strings.Join(mapped(positions, func(i int) string { return types.QuoteIdent(t.Columns[i].Name) }), ", ")
 }
 
-// clause is a part of a definition that is written only if a condition holds.
-func clause(condition bool, format string, args ...any) string {
-	if !condition {
-		return ""
-	}
-	return fmt.Sprintf(format, args...)
-}
-
 func (r *reader) constraintDefinition(c constraint, pretty bool) string {
 	definition := "TRIGGER"
 	switch {

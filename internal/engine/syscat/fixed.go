@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/memdb/memdb/index"
+	"github.com/memdb/memdb/internal/engine/charset"
 	"github.com/memdb/memdb/internal/engine/extension"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -19,8 +20,6 @@ const (
 	globalTablespace  schema.OID = 1664
 	plpgsqlHandler    schema.OID = 13560
 )
-
-const utf8Encoding = 6
 
 var (
 	postgresMethods = map[string]schema.OID{"btree": btreeMethod, "hash": 405, "gist": 783, "gin": 2742, "brin": 3580, "spgist": 4000}
@@ -44,9 +43,14 @@ func accessMethodOID(using string) schema.OID {
 	return firstTreeMethod + schema.OID(slices.IndexFunc(index.Methods(), func(m index.Method) bool { return m.Name == using }))
 }
 
+// indexMethods returns the names that USING takes.
+func indexMethods() []string {
+	return append(byOID(postgresMethods), mapped(index.Methods(), func(m index.Method) string { return m.Name })...)
+}
+
 func accessMethodRows(s *scan) {
 	s.add(row{"oid": integer(heapMethod), "amname": text("heap"), "amtype": integer('t')})
-	for _, name := range append(byOID(postgresMethods), mapped(index.Methods(), func(m index.Method) string { return m.Name })...) {
+	for _, name := range indexMethods() {
 		s.add(row{"oid": integer(accessMethodOID(name)), "amname": text(name), "amtype": integer('i')})
 	}
 }
@@ -89,7 +93,7 @@ func collationRows(s *scan) {
 		s.add(row{
 			"oid": integer(collationOIDs[name]), "collname": text(name), "collnamespace": integer(schema.CatalogNamespace), "collowner": owner,
 			"collprovider": integer(choose(name == "default", 'd', 'c')), "collisdeterministic": yes,
-			"collencoding": integer(choose(name == "ucs_basic", utf8Encoding, -1)), "collcollate": locale, "collctype": locale,
+			"collencoding": integer(choose(name == "ucs_basic", charset.UTF8.ID, -1)), "collcollate": locale, "collctype": locale,
 		})
 	}
 }

@@ -26,14 +26,10 @@ type Host interface {
 	Cursors() []Cursor
 }
 
-// RoleOID identifies the one role, which owns everything and bears the name of the connection's user.
-const RoleOID types.OID = 10
-
 // A Database is a row of pg_database.
 type Database struct {
 	OID      types.OID
 	Name     string
-	Template bool
 	Bytes    func() int64 // measures the memory that its tables and indexes hold
 	Settings storage.Settings
 }

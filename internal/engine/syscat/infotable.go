@@ -12,7 +12,7 @@ import (
 func isStandard(t *schema.Table) bool { return t.Kind == schema.KindTable || t.Kind == schema.KindView }
 
 func infoSchema(s *scan, ns *schema.Namespace) {
-	role := choose(ns.ID == schema.PublicNamespace, databaseOwnerOID, RoleOID)
+	role := choose(ns.ID == schema.PublicNamespace, databaseOwnerOID, roleOID)
 	s.add(row{"catalog_name": text(s.Database), "schema_name": text(ns.Name), "schema_owner": text(s.roleName(role))})
 }
 
@@ -105,6 +105,15 @@ func infoDomainColumns(s *scan, t *schema.Table) {
 	for i, c := range t.Live() {
 		if d := s.Catalog.Domain(c.Type.OID); d != nil && s.shown(t) {
 			s.add(s.column(t, i).with(s.named("domain", d)))
+		}
+	}
+}
+
+// infoGeneratedSources lists the columns that generated ones are computed from.
+func infoGeneratedSources(s *scan, t *schema.Table) {
+	for _, c := range t.Live() {
+		for _, position := range c.Generated.Columns(t.ID) {
+			s.add(s.column(t, position).with(row{"dependent_column": text(c.Name)}))
 		}
 	}
 }

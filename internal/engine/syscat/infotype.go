@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/memdb/memdb/internal/engine/charset"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -47,6 +48,8 @@ func measures(t *types.Type, mod int32) row {
 			"character_maximum_length": when(mod >= 0, integer(limit)),
 			"character_octet_length":   integer(choose(mod >= 0, limit*bytesPerCharacter, maxBytes)),
 		}
+	case types.Bit, types.Varbit:
+		return row{"character_maximum_length": when(mod >= 0, integer(mod))}
 	case types.Int2, types.Int4, types.Int8:
 		return binary(8*int(t.Len), integer(0))
 	case types.Float4:
@@ -91,9 +94,20 @@ func infoCollations(s *scan) {
 	}
 }
 
+func infoCollationCharacterSets(s *scan) {
+	for _, name := range byOID(collationOIDs) {
+		s.add(s.collation(name).with(row{"character_set_name": text(charset.UTF8.Name)}))
+	}
+}
+
 func infoDomain(s *scan, d *schema.Domain) {
 	s.add(s.named("domain", d).with(row{"domain_default": optional(s.domainDefault(d, false)), "dtd_identifier": text("1")}),
 		s.dataType(s.Catalog.Type(d.Base.OID), d.Base.Mod))
+}
+
+func infoDomainBase(s *scan, d *schema.Domain) {
+	base := s.Catalog.Type(d.Base.OID)
+	s.add(s.named("domain", d).with(s.qualified("udt", base.Namespace, base.Name)))
 }
 
 func infoCompositeType(s *scan, t *schema.Table) {

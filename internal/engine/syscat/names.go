@@ -40,7 +40,7 @@ func (n names) Lookup(reg *types.Type, text string) (types.OID, error) {
 	var candidates []types.OID
 	switch reg {
 	case types.Regrole:
-		candidates = []types.OID{RoleOID, databaseOwnerOID}
+		candidates = []types.OID{roleOID, databaseOwnerOID}
 	case types.Regproc, types.Regprocedure:
 		for id := range ioFunctions() {
 			candidates = append(candidates, id)

@@ -95,7 +95,7 @@ func (r *reader) procColumns(f *schema.Function) row {
 	for _, p := range f.Params {
 		defaults += choose(p.Default.Text != "", 1, 0)
 		if p.Mode == 'v' {
-			variadic = cmp.Or(r.Catalog.Type(p.Type).Elem, r.Catalog.Type(p.Type)).OID
+			variadic = variadicElement(r.Catalog.Type(p.Type)).OID
 		}
 	}
 	return row{
@@ -113,6 +113,17 @@ func (r *reader) procColumns(f *schema.Function) row {
 		"proargdefaults": when(defaults > 0, nodeTree(defaultTree, f.ID)),
 		"prosrc":         text(f.Body), "proconfig": settingArray(f.Settings),
 	}
+}
+
+// variadicElement returns the type of each argument that a VARIADIC parameter gathers.
+func variadicElement(t *types.Type) *types.Type {
+	switch t {
+	case types.AnyArray:
+		return types.AnyElement
+	case types.AnyCompatibleArray:
+		return types.AnyCompatible
+	}
+	return cmp.Or(t.Elem, t)
 }
 
 func aggregateRows(s *scan) {

@@ -10,12 +10,15 @@ import (
 	"github.com/memdb/memdb/sql/types"
 )
 
+// roleOID identifies the one role, which owns everything and bears the name of the connection's user.
+const roleOID schema.OID = 10
+
 // databaseOwnerOID is the role that owns the schema public. pg_dump leaves that schema out only while it does.
 const databaseOwnerOID schema.OID = 6171
 
 func (r *reader) roleName(id schema.OID) string {
 	switch id {
-	case RoleOID:
+	case roleOID:
 		return r.host.User()
 	case databaseOwnerOID:
 		return "pg_database_owner"
@@ -24,8 +27,8 @@ func (r *reader) roleName(id schema.OID) string {
 }
 
 func roleRows(s *scan) {
-	for _, id := range []schema.OID{RoleOID, databaseOwnerOID} {
-		super := boolean(id == RoleOID)
+	for _, id := range []schema.OID{roleOID, databaseOwnerOID} {
+		super := boolean(id == roleOID)
 		s.add(row{
 			"oid": integer(id), "rolname": text(s.roleName(id)), "rolsuper": super, "rolinherit": yes, "rolcreaterole": super,
 			"rolcreatedb": super, "rolcanlogin": super, "rolreplication": super, "rolbypassrls": super, "rolconnlimit": integer(-1),
@@ -53,7 +56,7 @@ func initialPrivilegeRows(s *scan) {
 	add := func(namespace, role schema.OID) {
 		s.add(row{"objoid": integer(namespace), "classoid": integer(classNamespace), "privtype": integer('i'), "initprivs": s.openSchemaACL(role)})
 	}
-	add(schema.CatalogNamespace, RoleOID)
+	add(schema.CatalogNamespace, roleOID)
 	add(schema.PublicNamespace, databaseOwnerOID)
 }
 
@@ -83,7 +86,7 @@ func defaultACL(r *reader, args []types.Value) types.Value {
 func explodeACL(c *fn.Call, args []types.Value, emit fn.Emit) error {
 	r := readerOf(c)
 	role := func(name string) types.Value {
-		return integer(choose(name == "", 0, choose(name == r.roleName(databaseOwnerOID), databaseOwnerOID, RoleOID)))
+		return integer(choose(name == "", 0, choose(name == r.roleName(databaseOwnerOID), databaseOwnerOID, roleOID)))
 	}
 	for _, item := range args[0].Array().Values {
 		grantee, rest, _ := strings.Cut(item.Text(), "=")

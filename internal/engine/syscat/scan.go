@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/sql/fn"
@@ -51,21 +50,7 @@ type relation struct {
 	positions map[string]int
 	blank     []types.Value // NULL, or the zero of a NOT NULL column's type
 
-	// Each cache holds the rows of the latest scan, which a correlated subquery repeats many times.
-	system, user atomic.Pointer[cache]
-}
-
-// A version is all that rows computed from a catalog depend on.
-type version struct {
-	database, user string
-	catalog        *schema.Catalog
-	sizes          uint64
-	settings       string
-}
-
-type cache struct {
-	version
-	rows [][]types.Value
+	system, user cache // the rows about objects of each kind
 }
 
 var relations = sync.OnceValue(func() map[schema.OID]*relation {
@@ -140,18 +125,19 @@ func (s *scan) collect() [][][]types.Value {
 		s.visit(s.Catalog.System())
 	})
 	v.catalog, v.sizes = s.Catalog, s.host.Tx().Database().SizeEpoch()
-	v.settings = fmt.Sprint(s.Path, s.Values.Zone, s.Values.DateStyle, s.Values.DateOrder, s.Values.IntervalStyle)
+	v.settings = fmt.Sprint(s.Path, s.Values.Zone, s.Values.DateStyle, s.Values.DateOrder, s.Values.IntervalStyle,
+		s.Values.ExtraFloatDigits, s.Values.ByteaEscape)
 	user := s.cached(&s.user, v, func() { s.visit(s.Catalog.User()) })
 	return [][][]types.Value{system, user}
 }
 
-func (s *scan) cached(slot *atomic.Pointer[cache], v version, compute func()) [][]types.Value {
-	if c := slot.Load(); c != nil && c.version == v {
-		return c.rows
+func (s *scan) cached(c *cache, v version, compute func()) [][]types.Value {
+	if rows, ok := c.get(v); ok {
+		return rows
 	}
 	s.rows = nil
 	if compute(); s.err == nil {
-		slot.Store(&cache{v, s.rows})
+		c.put(v, s.rows)
 	}
 	return s.rows
 }
@@ -221,4 +207,17 @@ func (s *scan) add(own row, shared ...row) {
 		values[i] = v
 	}
 	s.rows = append(s.rows, values)
+}
+
+func hostOf(c *fn.Call) Host { return c.Env.Host.(Host) }
+
+func readerOf(c *fn.Call) *reader { return newReader(hostOf(c)) }
+
+// stable makes a function that reads the catalog. Its body reports an error through the reader.
+func stable(name string, args fn.Args, result *types.Type, body func(r *reader, args []types.Value) types.Value) fn.Func {
+	return fn.Scalar(name, args, result, func(c *fn.Call, args []types.Value) (types.Value, error) {
+		r := readerOf(c)
+		v := body(r, args)
+		return v, r.err
+	}).AsStable()
 }

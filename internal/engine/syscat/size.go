@@ -38,6 +38,23 @@ func registerSizes(registry *fn.Registry) {
 			}
 			return size
 		}).AsVolatile(),
+		stable("pg_tablespace_size", fn.Args{types.Name}, types.Int8, func(r *reader, args []types.Value) types.Value {
+			name := args[0].Text()
+			if name != "pg_default" && name != "pg_global" {
+				r.keep(pgerr.New(pgerr.UndefinedObject, `tablespace "%s" does not exist`, name))
+			}
+			return integer(r.databaseSize(func(Database) bool { return name == "pg_default" }).Int())
+		}).AsVolatile(),
+		stable("pg_stat_get_live_tuples", fn.Args{types.Oid}, types.Int8, func(r *reader, args []types.Value) types.Value {
+			if t := r.Catalog.Table(oid(args[0])); t != nil {
+				if heap := r.heap(t); heap != nil {
+					return integer(heap.Rows())
+				}
+			}
+			return integer(0)
+		}),
+		// Dead rows are not counted.
+		stable("pg_stat_get_dead_tuples", fn.Args{types.Oid}, types.Int8, func(*reader, []types.Value) types.Value { return types.Null }),
 		stable("pg_tablespace_size", fn.Args{types.Oid}, types.Int8, func(r *reader, args []types.Value) types.Value {
 			return integer(r.databaseSize(func(Database) bool { return oid(args[0]) == defaultTablespace }).Int())
 		}).AsVolatile(),

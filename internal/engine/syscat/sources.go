@@ -77,6 +77,8 @@ func informationSources() map[string]source {
 		"collations":     {builtin: infoCollations},
 		"schemata":       {object: each(infoSchema)},
 
+		"collation_character_set_applicability": {builtin: infoCollationCharacterSets},
+
 		"tables":              {object: each(infoTable)},
 		"views":               {object: each(infoView)},
 		"view_table_usage":    {object: each(infoViewTables)},
@@ -84,6 +86,7 @@ func informationSources() map[string]source {
 		"columns":             {object: each(infoColumns)},
 		"column_udt_usage":    {object: each(infoColumns)},
 		"column_domain_usage": {object: each(infoDomainColumns)},
+		"column_column_usage": {object: each(infoGeneratedSources)},
 		"element_types":       {object: each(infoElementTypes)},
 		"table_privileges":    {object: each(infoTablePrivileges)},
 		"role_table_grants":   {object: each(infoTablePrivileges)},
@@ -105,6 +108,7 @@ func informationSources() map[string]source {
 
 		"domains":                  {object: each(infoDomain)},
 		"domain_constraints":       {object: each(infoDomainConstraints)},
+		"domain_udt_usage":         {object: each(infoDomainBase)},
 		"user_defined_types":       {object: each(infoCompositeType)},
 		"attributes":               {object: each(infoAttributes)},
 		"routines":                 {object: each(infoRoutine)},

@@ -8,6 +8,7 @@ package syscat
 
 import (
 	_ "embed"
+	"iter"
 	"strconv"
 	"strings"
 	"sync"
@@ -84,7 +85,7 @@ func systemObjects() []schema.Object {
 }
 
 // dataLines yields the lines of an embedded file that are not blank or comments.
-func dataLines(text string) func(yield func(string) bool) {
+func dataLines(text string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for line := range strings.Lines(text) {
 			if strings.TrimSpace(line) != "" && line[0] != '#' && !yield(line) {

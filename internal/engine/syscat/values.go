@@ -1,6 +1,7 @@
 package syscat
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/memdb/memdb/sql/datetime"
@@ -11,7 +12,7 @@ import (
 var (
 	yes   = types.NewBool(true)
 	no    = types.NewBool(false)
-	owner = integer(RoleOID)
+	owner = integer(roleOID)
 )
 
 // A number is what goes into a column of an integer type, of an OID type, or of "char".
@@ -75,4 +76,14 @@ func (r *reader) namespaceName(o schema.Object) types.Value {
 
 func (r *reader) formatType(id schema.OID, mod int32) string {
 	return r.Catalog.FormatType(r.Path, r.Catalog.Type(id), mod)
+}
+
+func oid(v types.Value) schema.OID { return schema.OID(v.Int()) }
+
+// clause is a part of a definition that is written only if a condition holds.
+func clause(condition bool, format string, args ...any) string {
+	if !condition {
+		return ""
+	}
+	return fmt.Sprintf(format, args...)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/memdb/memdb/internal/engine/routine/nested"
 	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/types"
 )
 
 // A raise is a RAISE statement with something to say.
@@ -156,7 +157,8 @@ func (p *reader) assert() (string, action) {
 		message = p.expression(";")
 	}
 	return "ASSERT", func(f *frame) (*jump, error) {
-		if setting, _ := f.Setting("plpgsql.check_asserts"); setting == "off" || setting == "false" {
+		setting, _ := f.Setting("plpgsql.check_asserts")
+		if on, ok := types.ParseBool(setting); ok && !on {
 			return nil, nil
 		}
 		holds, err := f.holds(condition)

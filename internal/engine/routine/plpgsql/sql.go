@@ -190,7 +190,7 @@ func (p *reader) sqlStatement() (string, action) {
 			return nil, err
 		}
 		f.rowCount = outcome.Rows
-		if slices.Contains([]string{"SELECT", "INSERT", "UPDATE", "DELETE"}, outcome.Command) && q.Node.GetCreateTableAsStmt() == nil {
+		if slices.Contains([]string{"SELECT", "INSERT", "UPDATE", "DELETE", "MERGE"}, outcome.Command) && q.Node.GetCreateTableAsStmt() == nil {
 			f.setFound(outcome.Rows > 0)
 		}
 		switch {
