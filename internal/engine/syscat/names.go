@@ -17,8 +17,6 @@ func (r *reader) catalogNames() schema.Names {
 	return schema.Names{Catalog: r.Catalog, Path: r.Path, Funcs: r.Funcs}
 }
 
-func (n names) Type(id types.OID) *types.Type { return n.host.Tx().Catalog().Type(id) }
-
 func (n names) Name(reg *types.Type, id types.OID) string {
 	r := newReader(n.host)
 	switch f := ioFunctions()[id]; {

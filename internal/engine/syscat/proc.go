@@ -6,43 +6,11 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
-
-// ioFunctions describes, by OID, the functions that pg_type refers to.
-var ioFunctions = sync.OnceValue(func() map[schema.OID]*schema.Function {
-	all := map[schema.OID]*schema.Function{}
-	add := func(f ioFunction, result *types.Type, args ...*types.Type) {
-		if f.id != 0 && all[f.id] == nil {
-			all[f.id] = describeBuiltin(&fn.Func{OID: f.id, Namespace: schema.CatalogNamespace, Name: f.name, Args: args, Result: result})
-		}
-	}
-	addAll := func(facts typeFacts, t *types.Type, more ...*types.Type) {
-		add(facts.io[inputFunction], t, append(fn.Args{types.Cstring}, more...)...)
-		add(facts.io[outputFunction], types.Cstring, t)
-		add(facts.io[receiveFunction], t, append(fn.Args{types.Internal}, more...)...)
-		add(facts.io[sendFunction], types.Bytea, t)
-	}
-	known := knownFacts()
-	addAll(known["(array)"], types.AnyArray, types.Oid, types.Int4)
-	addAll(known["(composite)"], types.Record, types.Oid, types.Int4)
-	addAll(known["(domain)"], types.Any, types.Oid, types.Int4)
-	addAll(known["(enum)"], types.AnyEnum, types.Oid)
-	for _, t := range types.Builtins() {
-		if t.Fit != nil {
-			addAll(known[t.Name], t, types.Oid, types.Int4)
-		} else {
-			addAll(known[t.Name], t)
-		}
-	}
-	addAll(known[types.Citext.Name], types.Citext)
-	add(arraySubscript, types.Internal, types.Internal)
-	return all
-})
 
 // describeBuiltin presents a row of the registry as CREATE FUNCTION would have left it.
 func describeBuiltin(f *fn.Func) *schema.Function {

@@ -132,6 +132,7 @@ func Register(r *fn.Registry) {
 	registerPrivileges(r)
 	registerSizes(r)
 	registerKeywords(r)
+	registerSendFunctions(r)
 	registerIndexTools(r)
 	registerInformation(r)
 	extension.Register(r)

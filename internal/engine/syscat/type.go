@@ -12,13 +12,6 @@ import (
 //go:embed types.txt
 var typesText string
 
-// An ioFunction is a function by which PostgreSQL reads or writes a type. Drivers
-// choose their codecs by these names, so pg_proc lists them, though SQL cannot call them.
-type ioFunction struct {
-	id   schema.OID
-	name string
-}
-
 // The places of a type's functions in typeFacts.io.
 const (
 	inputFunction = iota
@@ -79,7 +72,7 @@ func (s *scan) typeRow(t *types.Type) row {
 		"typlen": integer(t.Len), "typbyval": boolean(byValue(t)), "typtype": integer(choose(kind == 0, 'b', kind)),
 		"typcategory": integer(t.Category), "typispreferred": boolean(t.Preferred), "typisdefined": yes, "typdelim": integer(','),
 		"typinput": integer(facts.io[inputFunction].id), "typoutput": integer(facts.io[outputFunction].id),
-		"typreceive": integer(facts.io[receiveFunction].id), "typsend": integer(facts.io[sendFunction].id),
+		"typreceive": integer(facts.io[receiveFunction].id), "typsend": s.ioOID(facts.io[sendFunction]),
 		"typalign": integer(facts.align), "typstorage": integer(facts.storage), "typtypmod": integer(types.NoMod),
 		"typcollation": integer(collationOID("", t)),
 	}
@@ -94,8 +87,6 @@ func (s *scan) typeRow(t *types.Type) row {
 	}
 	return r
 }
-
-var arraySubscript = ioFunction{6179, "array_subscript_handler"}
 
 func builtinTypeRows(s *scan) {
 	for _, t := range types.Builtins() {
