@@ -1,6 +1,8 @@
 package parser
 
 import (
+	"strings"
+
 	"github.com/memdb/memdb/sql/pgerr"
 )
 
@@ -25,6 +27,7 @@ type depthGauge struct {
 	outer    []group // those around it
 	previous token
 	limit    int
+	unread   string // the text from the statement's start, until startsBody has looked at it
 }
 
 // A group is a statement, a bracketed part, a CASE, or a BEGIN ATOMIC body.
@@ -44,7 +47,10 @@ func (g *group) separate() {
 	g.operators, g.inner = 0, 0
 }
 
-func (d *depthGauge) reset(limit int) { *d = depthGauge{outer: d.outer[:0], limit: limit} }
+// reset prepares for the statement that text starts with.
+func (d *depthGauge) reset(text string, limit int) {
+	*d = depthGauge{outer: d.outer[:0], limit: limit, unread: text}
+}
 
 func (d *depthGauge) atTop() bool { return len(d.outer) == 0 }
 
@@ -124,7 +130,7 @@ func (d *depthGauge) keyword(word keyword, previous token) {
 	case keywordCase:
 		d.open(word)
 	case keywordAtomic:
-		if previous.keyword == keywordBegin {
+		if previous.keyword == keywordBegin && d.startsBody() {
 			d.open(word)
 		}
 	case keywordEnd:
@@ -133,6 +139,28 @@ func (d *depthGauge) keyword(word keyword, previous token) {
 			d.close()
 		}
 	}
+}
+
+// startsBody reports whether a BEGIN ATOMIC is that of CREATE FUNCTION or CREATE
+// PROCEDURE. Anywhere else the words are a column and its label.
+func (d *depthGauge) startsBody() bool {
+	if !d.atTop() {
+		return false
+	}
+	lex := lexer{text: d.unread}
+	d.unread = ""
+	word := func() string {
+		tok := lex.next()
+		return strings.ToLower(lex.text[tok.start:tok.end])
+	}
+	if word() != "create" {
+		return false
+	}
+	object := word()
+	if object == "or" && word() == "replace" {
+		object = word()
+	}
+	return object == "function" || object == "procedure"
 }
 
 func (d *depthGauge) open(opener keyword) {

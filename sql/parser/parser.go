@@ -5,24 +5,13 @@ package parser
 
 import (
 	"errors"
-	"fmt"
 	"strings"
-	"sync"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/memdb/memdb/sql/pgerr"
 )
-
-// treeVersion is the grammar version that the deparser expects a tree to state.
-var treeVersion = sync.OnceValue(func() int32 {
-	var tree pg.ParseResult
-	if encoded, err := parseToProtobuf(""); err != nil || proto.Unmarshal(encoded, &tree) != nil {
-		return 0 // which the deparser reports
-	}
-	return tree.Version
-})
 
 // Parse returns the statements of text. Locations in them are byte offsets.
 func Parse(text string) ([]*pg.RawStmt, error) {
@@ -66,27 +55,17 @@ func ParseExpr(text string) (*pg.Node, error) {
 	return targets[0].GetResTarget().GetVal(), nil
 }
 
-// Deparse returns SQL for a statement.
-func Deparse(stmt *pg.Node) (string, error) {
-	encoded, err := proto.Marshal(&pg.ParseResult{Version: treeVersion(), Stmts: []*pg.RawStmt{{Stmt: stmt}}})
-	if err != nil {
-		return "", fmt.Errorf("deparse: %w", err)
+// ParseTypeName parses the name of a type, with its modifiers and array bounds.
+func ParseTypeName(text string) (*pg.TypeName, error) {
+	stmt, err := ParseOne("SELECT NULL::" + text)
+	if targets := stmt.GetSelectStmt().GetTargetList(); err == nil && len(targets) > 0 {
+		value := targets[0].GetResTarget().GetVal()
+		cast, nothingElse := value.GetTypeCast(), Fingerprint(stmt) == Fingerprint(selecting(value))
+		if nothingElse && cast.GetArg().GetAConst() != nil && !cast.TypeName.Setof {
+			return cast.TypeName, nil
+		}
 	}
-	text, err := deparseFromProtobuf(encoded)
-	if err != nil {
-		return "", fmt.Errorf("deparse: %w", err)
-	}
-	return text, nil
-}
-
-// DeparseExpr returns SQL for an expression.
-func DeparseExpr(expr *pg.Node) (string, error) {
-	text, err := Deparse(&pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: &pg.SelectStmt{
-		TargetList:  []*pg.Node{{Node: &pg.Node_ResTarget{ResTarget: &pg.ResTarget{Val: expr}}}},
-		Op:          pg.SetOperation_SETOP_NONE,
-		LimitOption: pg.LimitOption_LIMIT_OPTION_DEFAULT,
-	}}})
-	return strings.TrimPrefix(text, "SELECT "), err
+	return nil, pgerr.New(pgerr.SyntaxError, `invalid type name "%s"`, text)
 }
 
 // guard rejects what the parser, which is C, would truncate or overflow its stack on.
@@ -95,11 +74,11 @@ func guard(text string) error {
 		return pgerr.New(pgerr.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": 0x00`)
 	}
 	var gauge depthGauge
-	gauge.reset(MaxDepth)
+	gauge.reset(text, MaxDepth)
 	lex := lexer{text: text}
 	for tok := lex.next(); tok.kind != tokenEnd; tok = lex.next() {
 		if gauge.ends(tok) {
-			gauge.reset(MaxDepth)
+			gauge.reset(text[tok.end:], MaxDepth)
 		} else if !gauge.add(tok) {
 			return tooDeep(MaxDepth)
 		}

@@ -99,6 +99,8 @@ func TestStatementsEndAtUnquotedSemicolons(t *testing.T) {
 		"CREATE RULE r AS ON INSERT TO t DO (SELECT 1; SELECT 2)",
 		"CREATE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN a THEN 1 END; SELECT 2; END",
 		"BEGIN", "SELECT a$b$", "END",
+		"SELECT begin atomic FROM t", "CREATE VIEW v AS SELECT begin atomic FROM begin atomic",
+		"create or replace procedure p(begin atomic) begin atomic SELECT begin atomic FROM t; end", "SELECT 1",
 	}
 	var s Scanner
 	var got []string
@@ -160,6 +162,11 @@ func TestLongConstantListsAreCut(t *testing.T) {
 	for _, tail := range []string{", (1)", ", (1, now())", ", (1, DEFAULT)", " LIMIT 1", " UNION SELECT 1, 'b'"} {
 		if st := scanOne(t, list+tail); len(st.Rows) > 0 || st.Source() != list+tail {
 			t.Errorf("cut before %q", tail)
+		}
+	}
+	for _, head := range []string{"WITH w AS (SELECT 1) VALUES", "(VALUES (1, 'b')) UNION VALUES"} {
+		if st := scanOne(t, strings.Replace(list, "VALUES", head, 1)); len(st.Rows) > 0 {
+			t.Errorf("cut after %q", head)
 		}
 	}
 }

@@ -103,7 +103,7 @@ func (s *Scanner) Next() (*Statement, error) {
 	st := &s.stmt
 	st.Shape, st.Literals, st.Rows = st.Shape[:0], st.Literals[:0], st.Rows[:0]
 	st.Tokens, s.refusal = 0, nil
-	s.gauge.reset(cmp.Or(s.MaxDepth, MaxDepth))
+	s.gauge.reset(s.lex.text[s.lex.pos:], cmp.Or(s.MaxDepth, MaxDepth))
 
 	tok := s.lex.next()
 	st.Offset = tok.start
@@ -118,11 +118,12 @@ func (s *Scanner) Next() (*Statement, error) {
 			return nil, s.refusal
 		}
 		s.appendToken(tok)
-		if expectRows && tok.keyword == keywordValues && s.gauge.atTop() {
-			expectRows = false
-			if s.gauge.group.combiners == 0 {
+		if expectRows && s.gauge.atTop() {
+			// Only a VALUES list that is the INSERT's whole source, without WITH or UNION, can be cut.
+			if tok.keyword == keywordValues {
 				s.constantRows()
 			}
+			expectRows = tok.keyword != keywordValues && tok.keyword != keywordQuery && tok.keyword != keywordCombiner
 		}
 		end = s.lex.pos
 	}
