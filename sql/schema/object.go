@@ -14,7 +14,7 @@ type OID = types.OID
 
 // The OIDs that PostgreSQL fixes.
 const (
-	CatalogNamespace     OID = 11
+	CatalogNamespace         = types.CatalogNamespace
 	PublicNamespace      OID = 2200
 	InformationNamespace OID = 13207
 	FirstUserOID         OID = 16384
@@ -88,6 +88,16 @@ type Sequence struct {
 	// Restart first, and rollback restores the old counter.
 	Restart int64
 	Epoch   uint32
+}
+
+// AsTable describes the one row that SELECT reads from a sequence. The engine computes it.
+func (s *Sequence) AsTable() *Table {
+	column := func(name string, t *types.Type) Column {
+		return Column{Name: name, Type: TypeRef{t.OID, types.NoMod}, NotNull: true}
+	}
+	return &Table{Meta: s.Meta, Kind: KindTable, System: true, Columns: []Column{
+		column("last_value", types.Int8), column("log_cnt", types.Int8), column("is_called", types.Bool),
+	}}
 }
 
 // An Enum is a type with a list of labels.
@@ -167,13 +177,3 @@ type Extension struct {
 
 // Type returns the type that the extension defines, or nil.
 func (e *Extension) Type() *types.Type { return types.OfExtension(e.Name, e.Namespace) }
-
-// AsTable describes the one row that SELECT reads from a sequence. The engine computes it.
-func (s *Sequence) AsTable() *Table {
-	column := func(name string, t *types.Type) Column {
-		return Column{Name: name, Type: TypeRef{t.OID, types.NoMod}, NotNull: true}
-	}
-	return &Table{Meta: s.Meta, Kind: KindTable, System: true, Columns: []Column{
-		column("last_value", types.Int8), column("log_cnt", types.Int8), column("is_called", types.Bool),
-	}}
-}

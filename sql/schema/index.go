@@ -1,0 +1,57 @@
+package schema
+
+// An Index is an index, and the PRIMARY KEY or UNIQUE constraint that it may enforce.
+type Index struct {
+	Meta
+	Deferral
+	Table     OID
+	Storage   StorageID
+	Keys      []IndexKey
+	Include   []int
+	Predicate SQL
+
+	Unique           bool
+	NullsNotDistinct bool
+	Primary          bool
+	Constraint       OID // of the constraint, which has the index's name; 0 if there is none
+
+	// Idle says that the index is only a definition: it has no Storage, and no query uses it.
+	Idle bool
+
+	// The tree, with every default filled in.
+	Method, Locking string
+	Options         map[string]string
+
+	// What the definition chose, which is all that a dump repeats.
+	Using string // "" for btree
+	With  []Setting
+
+	ConstraintComment string
+}
+
+// An IndexKey is a column or an expression, and its order.
+type IndexKey struct {
+	Column     int // -1 for an expression
+	Expr       SQL
+	Type       OID
+	Desc       bool
+	NullsFirst bool
+	Name       string // of an expression, as a column of the index
+	Class      string // the operator class, unless it is the default
+	Collation  string
+}
+
+// ColumnNames returns the names of an index's keys and included columns, given its table.
+func (ix *Index) ColumnNames(t *Table) []string {
+	var names []string
+	for _, k := range ix.Keys {
+		if k.Column >= 0 {
+			k.Name = t.Columns[k.Column].Name
+		}
+		names = append(names, k.Name)
+	}
+	for _, c := range ix.Include {
+		names = append(names, t.Columns[c].Name)
+	}
+	return names
+}
