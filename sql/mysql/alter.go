@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -120,11 +119,11 @@ func (a *alteration) modify(added *tableDef, oldName string) {
 	if oldName != c.name {
 		a.alter("RENAME COLUMN ", quote(oldName), " TO ", quote(c.name))
 	}
-	a.redefine(old, c, c.typeName(added))
+	a.redefine(table, old, c, c.typeName(added))
 	added.columns = append(added.columns, c)
 }
 
-func (a *alteration) redefine(old *schema.Column, c *columnDef, typeName string) {
+func (a *alteration) redefine(table *schema.Table, old *schema.Column, c *columnDef, typeName string) {
 	name := quote(c.name)
 	column := "ALTER COLUMN " + name
 	if old.Identity == 0 {
@@ -139,7 +138,7 @@ func (a *alteration) redefine(old *schema.Column, c *columnDef, typeName string)
 	}
 	if c.notNull || c.counter {
 		a.alter(column, " SET NOT NULL")
-	} else if key := a.primaryKey(a.table(a.target)); key == nil || !slices.Contains(key.ColumnNames(a.table(a.target)), old.Name) {
+	} else if key := a.scope.Catalog.PrimaryKey(table.ID); key == nil || !slices.Contains(key.ColumnNames(table), old.Name) {
 		a.alter(column, " DROP NOT NULL")
 	}
 	if c.initial != "" {
@@ -204,18 +203,6 @@ func (a *alteration) dropPart() {
 	}
 }
 
-func (t *translation) dropIndex(table relation, ifExists, name string) {
-	if name != "primary" {
-		t.emit("DROP INDEX ", ifExists, table.index(name).sql())
-		return
-	}
-	key := t.primaryKey(t.table(table))
-	if key == nil {
-		refuse(pgerr.UndefinedObject, `relation "%s" has no primary key`, table.name)
-	}
-	t.emit("ALTER TABLE ", table.sql(), " DROP CONSTRAINT ", quote(key.Name))
-}
-
 func (a *alteration) rename() {
 	switch {
 	case a.accept("column"):
@@ -227,7 +214,7 @@ func (a *alteration) rename() {
 		a.expect("to")
 		a.emit("ALTER INDEX ", from.sql(), " RENAME TO ", quote(a.target.index(a.name()).name))
 	default:
-		_ = a.accept("to") || a.accept("as")
+		a.skip("to", "as")
 		a.target = a.renameTable(a.table(a.target), a.target, a.target, a.tableName())
 	}
 }

@@ -49,7 +49,7 @@ func (t *translation) constraint(table *tableDef) {
 	case t.accept("primary", "key"):
 		table.constraints = append(table.constraints, "PRIMARY KEY ("+mapJoin(t.indexDef("").parts, ", ", primaryPart)+")")
 	case t.accept("unique"):
-		_ = t.accept("key") || t.accept("index")
+		t.skip("key", "index")
 		index := t.indexDef(name)
 		index.unique = true
 		t.addIndex(table, index)
@@ -64,7 +64,8 @@ func (t *translation) constraint(table *tableDef) {
 		t.inCheck = true
 		table.constraints = append(table.constraints, label+"CHECK ("+t.condition(parseExpression(t.group()))+")")
 		t.inCheck = false
-		if t.accept("enforced"); t.accept("not", "enforced") {
+		t.accept("enforced")
+		if t.accept("not", "enforced") {
 			unsupported("NOT ENFORCED")
 		}
 	case t.peek().is("fulltext"), t.peek().is("spatial"):
@@ -116,17 +117,6 @@ func (t *translation) indexOptions() {
 }
 
 var indexOptions = wordSet("comment key_block_size using")
-
-// acceptOption skips one of some options, and its value.
-func (t *translation) acceptOption(options map[string]bool) bool {
-	if !options[t.peek().word] {
-		return false
-	}
-	t.next()
-	t.accept("=")
-	t.next()
-	return true
-}
 
 // addIndex names an unnamed index after its first column, as MySQL does.
 func (t *translation) addIndex(table *tableDef, index indexDef) {

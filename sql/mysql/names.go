@@ -128,13 +128,3 @@ func columnOf(table *schema.Table, name string) *schema.Column {
 	}
 	return &table.Columns[i]
 }
-
-// primaryKey returns nil if the table has none.
-func (t *translation) primaryKey(table *schema.Table) *schema.Index {
-	for _, index := range t.scope.Catalog.Indexes(table.ID) {
-		if index.Primary {
-			return index
-		}
-	}
-	return nil
-}

@@ -27,7 +27,8 @@ func (t *translation) transactionControl() bool {
 		t.accept("work")
 		t.emit("COMMIT")
 	case t.accept("rollback"):
-		if t.accept("work"); t.variable("autocommit") == "0" {
+		t.accept("work")
+		if t.variable("autocommit") == "0" {
 			unsupported("ROLLBACK with autocommit = 0")
 		}
 		if t.accept("to") {

@@ -1,6 +1,7 @@
 package mysql
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/xwb1989/sqlparser"
@@ -188,4 +189,22 @@ func (c *cursor) list(item func() string) string {
 	var items []string
 	c.each(func() { items = append(items, item()) })
 	return strings.Join(items, ", ")
+}
+
+// acceptOption skips one of some options, and its value.
+func (c *cursor) acceptOption(options map[string]bool) bool {
+	if !options[c.peek().word] {
+		return false
+	}
+	c.next()
+	c.accept("=")
+	c.next()
+	return true
+}
+
+// skip consumes one of words, if one comes next.
+func (c *cursor) skip(words ...string) {
+	if slices.Contains(words, c.peek().word) {
+		c.pos++
+	}
 }

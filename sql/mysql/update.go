@@ -124,7 +124,7 @@ func (t *translation) chosenRows(target source, where *sqlparser.Where, order sq
 
 // rowsAmong returns a WHERE for the rows of target that a query from source finds.
 func (t *translation) rowsAmong(target source, reason, source string) string {
-	key := t.primaryKey(target.table)
+	key := t.scope.Catalog.PrimaryKey(target.table.ID)
 	if key == nil {
 		unsupported("UPDATE or DELETE with %s on a table without a primary key", reason)
 	}

@@ -62,7 +62,8 @@ func (t *translation) set() {
 	if t.variables == nil {
 		t.variables = map[string]string{}
 	}
-	if maps.Copy(t.variables, changes); t.checksKeys() {
+	maps.Copy(t.variables, changes)
+	if t.checksKeys() {
 		t.result.Steps = append(t.result.Steps, t.ReleaseKeys()...)
 	}
 }
@@ -76,7 +77,7 @@ func (t *translation) assignment(changes map[string]string) {
 	if t.peek().is("global") || t.peek().is("persist") {
 		unsupported("SET %s", t.peek().name())
 	}
-	_ = t.accept("session") || t.accept("local")
+	t.skip("session", "local")
 	name := variableName(t.name())
 	if t.accept(".") { // one of memdb's own settings, the dialect among them
 		name += "." + t.name()
@@ -122,8 +123,6 @@ func (t *translation) variableValue(name string) string {
 	return value
 }
 
-var zoneOffset = regexp.MustCompile(`^[+-]\d\d?:\d\d$`)
-
 // checkVariable refuses a value that cannot be honoured, and emits what honours the others.
 func (t *translation) checkVariable(name, value string) string {
 	switch _, known := systemVariables[name]; {
@@ -139,13 +138,20 @@ func (t *translation) checkVariable(name, value string) string {
 				unsupported("sql_mode %s", strings.ToUpper(mode))
 			}
 		}
-	case name != "time_zone":
-	case value == "system":
-		t.emit("SET TIME ZONE DEFAULT")
-	case zoneOffset.MatchString(value): // which PostgreSQL would take for west of Greenwich
-		t.emit("SET TIME ZONE INTERVAL '", value, "' HOUR TO MINUTE")
-	default:
-		t.emit("SET TIME ZONE ", stringLiteral(t.decode(value)))
+	case name == "time_zone":
+		t.emit("SET TIME ZONE ", t.timeZone(value))
 	}
 	return value
+}
+
+var zoneOffset = regexp.MustCompile(`^[+-]\d\d?:\d\d$`)
+
+func (t *translation) timeZone(value string) string {
+	switch {
+	case value == "system":
+		return "DEFAULT"
+	case zoneOffset.MatchString(value): // which PostgreSQL would take for west of Greenwich
+		return "INTERVAL '" + value + "' HOUR TO MINUTE"
+	}
+	return stringLiteral(t.decode(value))
 }

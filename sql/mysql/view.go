@@ -60,7 +60,7 @@ func (t *translation) dropViews() {
 		t.heldViews = slices.DeleteFunc(t.heldViews, func(view heldView) bool { return view.name == name })
 		t.emit("DROP VIEW ", ifExists, name.sql(), t.cascade())
 	})
-	_ = t.accept("cascade") || t.accept("restrict") // which MySQL ignores
+	t.skip("cascade", "restrict") // which MySQL ignores
 }
 
 // ReleaseViews returns the steps that create the views of a dump, each after
@@ -78,7 +78,8 @@ func (tr *Translator) ReleaseViews(schema string) (steps []Step) {
 			current = view.within
 			steps = append(steps, Step{useSchema(current), view.step.Offset})
 		}
-		if steps = append(steps, view.step); len(views) == 0 && current != schema {
+		steps = append(steps, view.step)
+		if len(views) == 0 && current != schema {
 			steps = append(steps, Step{useSchema(schema), view.step.Offset})
 		}
 	}
