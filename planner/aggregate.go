@@ -25,7 +25,7 @@ func (b *binder) aggregateCall(n *pg.FuncCall, e *expr.Expr, s *scope) *expr.Exp
 	l := aggregatingLevel(s, inputs, "aggregate functions", n.Location)
 	l.directArgs = append(l.directArgs, e.Args[:e.Func.DirectArgs]...)
 	for _, known := range l.aggregates {
-		if !e.Volatile() && sameCall(known, call) {
+		if s.clause.shares(e) && sameCall(known, call) {
 			return b.ref(known.Slot).At(n.Location)
 		}
 	}
@@ -141,7 +141,7 @@ func (b *binder) groupingFunc(n *pg.GroupingFunc, s *scope) *expr.Expr {
 
 // groupable returns e, whose values are about to be told apart.
 func (b *binder) groupable(e *expr.Expr) *expr.Expr {
-	if e = b.known(b.settle(e)); !ordered(e.Type) {
+	if e = b.typed(e); !ordered(e.Type) {
 		panic(failAt(e.Pos, pgerr.UndefinedFunction, "could not identify an equality operator for type %s", b.typeName(e.Type)))
 	}
 	return e

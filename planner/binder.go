@@ -25,9 +25,6 @@ type binder struct {
 
 	subqueryNames map[*pg.SubLink]string // of the one column of each that has been bound
 
-	literalCount int
-	constantRows bool
-
 	views     map[plan.Node]expansion // by the root of their expansion
 	expanding []schema.OID            // the views now being expanded
 	repeated  int                     // nodes that operands used more than once have added
@@ -38,7 +35,7 @@ type source struct {
 	path      schema.Path
 	input     Input
 	defining  *definition // set while binding SQL that is about to be stored
-	fromStore bool
+	fromStore bool        // set while binding SQL from the catalog
 	// storedScalar says that the text is what [expr.Printer] wrote, rather than a view as its author did.
 	storedScalar bool
 }
@@ -47,55 +44,9 @@ func newBinder(env *Env, in Input) *binder {
 	return &binder{
 		source: source{path: env.Path, input: in},
 		env:    env, params: slices.Clone(in.ParamTypes),
-		stmt:         &plan.Statement{Slots: make([]plan.SlotInfo, 1, 32)},
-		literalCount: len(in.Literals), constantRows: in.ConstantRows,
+		stmt: &plan.Statement{Slots: make([]plan.SlotInfo, 1, 32)},
 	}
 }
-
-// A failure is a mistake in the statement. The binder is a deep recursion in
-// which any step can fail and none can recover, so, as in go/parser, a failure
-// is a panic that [attempt] turns back into an error at the package's edge.
-type failure struct{ err *pgerr.Error }
-
-func attempt(bind func()) (err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			f, ok := r.(failure)
-			if !ok {
-				panic(r)
-			}
-			err = f.err
-		}
-	}()
-	bind()
-	return nil
-}
-
-// failAt returns a failure to panic with.
-func failAt(pos int32, code pgerr.Code, format string, args ...any) failure {
-	return failure{pgerr.New(code, format, args...).At(pos)}
-}
-
-func (f failure) hint(format string, args ...any) failure {
-	return failure{f.err.WithHint(format, args...)}
-}
-
-func (f failure) detail(format string, args ...any) failure {
-	return failure{f.err.WithDetail(format, args...)}
-}
-
-func unsupported(pos int32, format string, args ...any) failure {
-	return failure{pgerr.Unsupported(format, args...).At(pos)}
-}
-
-func check(err error, pos int32) {
-	if err != nil {
-		panic(failure{pgerr.From(err).At(pos)})
-	}
-}
-
-// nowhere is the position of what is not in the statement's text.
-const nowhere = -1
 
 // stored binds SQL from the catalog, which sees none of the statement's
 // variables and literals, and whose positions mean nothing to the client.
@@ -149,6 +100,13 @@ func (b *binder) lock(table *schema.Table, mode plan.LockMode) {
 	b.stmt.Locks = append(b.stmt.Locks, plan.TableLock{Table: table.ID, Mode: mode})
 }
 
+// noteWrite records the first command that a read-only transaction must refuse.
+func (b *binder) noteWrite(table *schema.Table, command string) {
+	if b.stmt.Writes == "" && !table.Temporary {
+		b.stmt.Writes = command
+	}
+}
+
 func (b *binder) typeName(t *types.Type) string {
 	return b.env.Catalog.FormatType(b.env.Path, t, types.NoMod)
 }
@@ -196,4 +154,14 @@ func mapSlice[From, To any](from []From, f func(From) To) []To {
 		to[i] = f(item)
 	}
 	return to
+}
+
+// lastName returns the last of nodes that is a name, rather than a star or a subscript.
+func lastName(nodes []*pg.Node) (last string) {
+	for _, name := range names(nodes) {
+		if name != "" {
+			last = name
+		}
+	}
+	return last
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/fn"
-	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -79,21 +78,27 @@ func (b *binder) call(n *pg.FuncCall, s *scope) *expr.Expr {
 		}
 	}
 	candidates := b.functions(schemaName, name)
-	if len(candidates) == 0 && len(b.procedures(schemaName, name)) > 0 {
-		panic(failAt(n.Location, pgerr.WrongObjectType, "%s is a procedure", fn.Site{Name: name, Args: typesOf(args)}).hint("To call a procedure, use CALL."))
+	site := callSite(n, args, argNames)
+	if len(candidates) == 0 {
+		if len(b.procedures(schemaName, name)) > 0 {
+			panic(failAt(n.Location, pgerr.WrongObjectType, "%s is a procedure", site).hint("To call a procedure, use CALL."))
+		}
+		if feature := absentFeature(name); feature != "" {
+			panic(unsupported(n.Location, "%s", feature).detail("The statement calls function %s.", name))
+		}
 	}
-	if len(candidates) == 0 && absentFeature(name) != "" {
-		panic(unsupported(n.Location, "%s", absentFeature(name)).detail("The statement calls function %s.", name))
-	}
-	site := fn.Site{Name: strings.Join(names(n.Funcname), "."), Args: typesOf(args), ArgNames: argNames, Variadic: n.FuncVariadic}
 	e := b.apply(candidates, site, args, n.Location)
 	if n.Funcformat == pg.CoercionForm_COERCE_SQL_SYNTAX && e.Form == expr.Plain {
 		e.Form = expr.Keywords
 	}
 	if b.defining != nil {
-		b.useFunction(n, e.Func)
+		b.useFunction(n, e.Func, site.Args)
 	}
 	return e
+}
+
+func callSite(n *pg.FuncCall, args []*expr.Expr, argNames []string) fn.Site {
+	return fn.Site{Name: strings.Join(names(n.Funcname), "."), Args: typesOf(args), ArgNames: argNames, Variadic: n.FuncVariadic}
 }
 
 func (b *binder) arguments(n *pg.FuncCall, s *scope) (args []*expr.Expr, argNames []string) {
@@ -155,6 +160,8 @@ func (b *binder) builtin(name string, pos int32, args ...*expr.Expr) *expr.Expr 
 	return b.apply(b.env.Funcs.Functions(name), fn.Site{Name: name, Args: typesOf(args)}, args, pos)
 }
 
+// apply calls the one of candidates that site means: it converts the arguments,
+// packs the variadic ones and fills in defaults.
 func (b *binder) apply(candidates []*fn.Func, site fn.Site, args []*expr.Expr, pos int32) *expr.Expr {
 	match, err := fn.Resolve(candidates, site, b.env.Funcs)
 	check(err, pos)
@@ -183,7 +190,7 @@ func (b *binder) apply(candidates []*fn.Func, site fn.Site, args []*expr.Expr, p
 	}
 	for i, arg := range e.Args {
 		if arg == nil {
-			value := b.storedExpr(schema.SQL{Text: f.Defaults[i-(len(f.Args)-f.Optional)]}, (&scope{}).enter())
+			value := b.storedExpr(schema.SQL{Text: f.Defaults[i-(len(f.Args)-f.Optional)]}, newScope())
 			e.Args[i] = b.coerce(value, match.Params[i], "DEFAULT")
 		}
 	}
@@ -196,14 +203,4 @@ func (b *binder) settleFor(e *expr.Expr, t *types.Type) *expr.Expr {
 		return e
 	}
 	return b.settle(e)
-}
-
-// storedExpr binds an expression from the catalog.
-func (b *binder) storedExpr(sql schema.SQL, s *scope) (e *expr.Expr) {
-	b.stored(func() {
-		n, err := parser.ParseExpr(sql.Text)
-		check(err, nowhere)
-		e = b.expr(n, s)
-	})
-	return e.At(nowhere)
 }

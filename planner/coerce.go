@@ -62,7 +62,8 @@ func (b *binder) convert(e *expr.Expr, to *types.Type, mod int32, context fn.Con
 
 func castNode(op expr.Op, e *expr.Expr, to *types.Type, context fn.Context) *expr.Expr {
 	cast := expr.New(op, to, e)
-	if cast.Form = expr.Implicit; context == fn.Explicit {
+	cast.Form = expr.Implicit
+	if context == fn.Explicit {
 		cast.Form = expr.Explicit
 	}
 	return cast
@@ -171,6 +172,9 @@ func (b *binder) known(e *expr.Expr) *expr.Expr {
 	}
 	return e
 }
+
+// typed is [binder.known] for the fields of a row constructor too.
+func (b *binder) typed(e *expr.Expr) *expr.Expr { return b.known(b.settle(e)) }
 
 // coerce converts e for a construct that needs type t.
 func (b *binder) coerce(e *expr.Expr, t *types.Type, construct string) *expr.Expr {

@@ -60,10 +60,8 @@ func (b *binder) findName(n *pg.ColumnRef, s *scope) *expr.Expr {
 			return b.useColumn(n, c, r, s)
 		}
 		for ; s != nil; s = s.parent {
-			for _, r := range s.relations {
-				if e := b.systemColumn(r, name); e != nil {
-					return e
-				}
+			if e := b.bareSystemColumn(s.relations, name, pos); e != nil {
+				return e
 			}
 			if r := b.findRelation(&scope{relations: s.relations}, parts, pos); r != nil {
 				return b.wholeRow(r)
@@ -89,7 +87,8 @@ func (b *binder) findName(n *pg.ColumnRef, s *scope) *expr.Expr {
 
 func (b *binder) useColumn(n *pg.ColumnRef, c column, r *relation, s *scope) *expr.Expr {
 	if b.defining != nil {
-		n.Fields = b.respell(c, r, s)
+		fields := b.respell(c, r, s)
+		b.defining.edit(func() { n.Fields = fields })
 	}
 	return b.ref(c.slot)
 }
@@ -139,6 +138,19 @@ func (b *binder) findRelation(s *scope, parts []string, pos int32) (found *relat
 	return found
 }
 
+func (b *binder) bareSystemColumn(relations []*relation, name string, pos int32) (found *expr.Expr) {
+	for _, r := range relations {
+		if e := b.systemColumn(r, name); e != nil {
+			if found != nil {
+				panic(ambiguousColumn(name, pos))
+			}
+			found = e
+		}
+	}
+	return found
+}
+
+// systemColumn returns nil unless r has a system column of this name.
 func (b *binder) systemColumn(r *relation, name string) *expr.Expr {
 	switch {
 	case r.rowID == 0:
@@ -154,11 +166,17 @@ func (b *binder) systemColumn(r *relation, name string) *expr.Expr {
 	return nil
 }
 
+func wholeRowName(relation string) string { return types.QuoteIdent(relation) + ".*" }
+
 func (b *binder) wholeRow(r *relation) *expr.Expr {
 	if r.wholeRow != 0 {
 		return b.ref(r.wholeRow)
 	}
 	row := expr.New(expr.Row, nil, b.refs(r.slots())...)
+	row.Name = wholeRowName(r.name) // so stored SQL takes in the columns that are added later
+	if r.table != nil {
+		b.use(r.table.ID, -1)
+	}
 	switch {
 	case r.scalar:
 		return row.Args[0]

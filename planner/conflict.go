@@ -73,9 +73,9 @@ func (b *binder) arbiters(n *pg.InferClause, t *target, s *scope) []*plan.Index 
 		}
 		return b.columnRef(&pg.ColumnRef{Fields: []*pg.Node{pg.MakeStrNode(elem.Name)}, Location: n.Location}, s)
 	})
-	where := expr.Conjuncts(b.condition(n.WhereClause, s, "WHERE"))
+	where := b.folded(b.condition(n.WhereClause, s, "WHERE"))
 	unique = slices.DeleteFunc(unique, func(index *plan.Index) bool {
-		return !subset(keys, index.KeyExprs) || !subset(index.KeyExprs, keys) || !optimize.Implies(where, index.Where)
+		return !subset(keys, index.KeyExprs) || !subset(index.KeyExprs, keys) || !optimize.Implies(expr.Conjuncts(where), b.folded(index.Where))
 	})
 	if len(unique) == 0 {
 		panic(failAt(nowhere, pgerr.InvalidColumnReference, "there is no unique or exclusion constraint matching the ON CONFLICT specification"))
@@ -83,8 +83,13 @@ func (b *binder) arbiters(n *pg.InferClause, t *target, s *scope) []*plan.Index 
 	return unique
 }
 
+// folded evaluates what is constant in a condition, which may be nil, so that it can be reasoned about.
+func (b *binder) folded(cond *expr.Expr) *expr.Expr {
+	cond, err := optimize.Fold(cond, b.env.forOptimizer())
+	check(err, nowhere)
+	return cond
+}
+
 func subset(some, all []*expr.Expr) bool {
-	return !slices.ContainsFunc(some, func(e *expr.Expr) bool {
-		return !slices.ContainsFunc(all, func(other *expr.Expr) bool { return expr.Equal(e, other) })
-	})
+	return !slices.ContainsFunc(some, func(e *expr.Expr) bool { return !containsExpr(all, e) })
 }

@@ -89,7 +89,7 @@ func (b *binder) lift(e *expr.Expr, l *expr.Lifted) {
 // pinnedLiterals lists the literals that something was decided by. Those that
 // never became a constant, like the 2 of ORDER BY 2, are among them.
 func (b *binder) pinnedLiterals() []int {
-	lifted, pinned := make([]bool, b.literalCount), make([]bool, b.literalCount)
+	lifted, pinned := make([]bool, len(b.input.Literals)), make([]bool, len(b.input.Literals))
 	for _, e := range b.stmt.Constants {
 		if l := e.Lifted; l.Derive == nil {
 			lifted[l.Literal], pinned[l.Literal] = true, pinned[l.Literal] || l.Pinned

@@ -88,8 +88,8 @@ func (b *binder) row(n *pg.RowExpr, s *scope) *expr.Expr {
 // expandList binds a list in which x.* stands for several values.
 func (b *binder) expandList(list []*pg.Node, s *scope, bind func(*pg.Node, *scope) *expr.Expr) (values []*expr.Expr) {
 	for _, arg := range list {
-		if expanded, ok := b.expandStar(arg, s); ok {
-			values = append(values, mapSlice(expanded, func(o output) *expr.Expr { return o.expr })...)
+		if star := b.expandStar(arg, s); star != nil {
+			values = append(values, mapSlice(star.outputs, func(o output) *expr.Expr { return o.expr })...)
 		} else {
 			values = append(values, bind(arg, s))
 		}
@@ -106,7 +106,11 @@ func (b *binder) indirect(e *expr.Expr, path []*pg.Node, s *scope) *expr.Expr {
 		case path[0].GetAStar() != nil:
 			panic(failAt(e.Pos, pgerr.FeatureNotSupported, `row expansion via "*" is not supported here`))
 		default:
-			e, path = b.field(e, path[0].GetString_().Sval), path[1:]
+			name := path[0].GetString_()
+			if b.defining != nil {
+				b.useField(name, e.Type)
+			}
+			e, path = b.field(e, name.Sval), path[1:]
 		}
 	}
 	return e

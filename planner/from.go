@@ -1,14 +1,12 @@
 package planner
 
 import (
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
-	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -20,7 +18,8 @@ func (b *binder) from(first plan.Node, items []*pg.Node, s *scope) (plan.Node, *
 	node, visible := first, []*relation(nil)
 	for _, item := range items {
 		next, relations := b.fromItem(item, s.seeing(visible...))
-		if visible = combine(visible, relations); node != nil {
+		visible = combine(visible, relations)
+		if node != nil {
 			next = &plan.Join{Left: node, Right: next}
 		}
 		node = next
@@ -73,12 +72,14 @@ func (b *binder) queryRelation(q *query) *relation {
 func (b *binder) namedRelation(n *pg.RangeVar, s *scope) *relation {
 	r := b.cteRelation(n, s)
 	if r == nil {
+		r = b.transitionRelation(n)
+	}
+	if r == nil {
 		r = b.tableRelation(b.findTable(n), n.Alias.GetAliasname())
-		r.written = n
 	}
 	r.rename(n.Alias)
 	if b.defining != nil && r.table != nil {
-		b.useTable(r)
+		b.useTable(n, r)
 	}
 	return r
 }
@@ -157,49 +158,6 @@ func (b *binder) bindIndex(index *schema.Index, r *relation) *plan.Index {
 	return bound
 }
 
-// maxViews bounds the expansions in one statement, which double with each view that reads another twice.
-const maxViews = 10_000
-
-// An expansion is a view's query, bound in place of its name.
-type expansion struct {
-	*schema.Table
-	slots     []expr.Slot // of its columns
-	oneSource bool        // it reads one table or view, by name
-}
-
-func (b *binder) viewRelation(view *schema.Table) (r *relation) {
-	if slices.Contains(b.expanding, view.ID) {
-		panic(failAt(nowhere, pgerr.InvalidObjectDefinition, `infinite recursion detected in rules for relation "%s"`, view.Name))
-	}
-	if len(b.views) >= maxViews {
-		panic(failAt(nowhere, pgerr.StatementTooComplex, "statement reads views more than %d times", maxViews))
-	}
-	b.expanding = append(b.expanding, view.ID)
-	var query *pg.SelectStmt
-	b.stored(func() {
-		n, err := parser.ParseOne(view.Query.Text)
-		check(err, nowhere)
-		query = n.GetSelectStmt()
-		r = b.queryRelation(b.query(query, &scope{}))
-	})
-	b.expanding = b.expanding[:len(b.expanding)-1]
-	r.name, r.table, r.columns = view.Name, view, r.columns[:len(view.Columns)]
-	for i, c := range view.Columns {
-		r.columns[i].name, r.columns[i].position = c.Name, i
-		info := &b.stmt.Slots[r.columns[i].slot]
-		info.Table, info.Attnum = view.ID, int16(i+1)
-	}
-	if b.views == nil {
-		b.views = map[plan.Node]expansion{}
-	}
-	b.views[r.node] = expansion{view, r.slots(), query.WithClause == nil && len(query.FromClause) == 1 && query.FromClause[0].GetRangeVar() != nil}
-	return r
-}
-
-func (b *binder) columnOf(table *schema.Table, name string, pos int32) int {
-	i := table.Column(name)
-	if i < 0 {
-		panic(failAt(pos, pgerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, name, table.Name))
-	}
-	return i
+func noSuchColumn(table *schema.Table, name string, pos int32) failure {
+	return failAt(pos, pgerr.UndefinedColumn, `column "%s" of relation "%s" does not exist`, name, table.Name)
 }

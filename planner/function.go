@@ -24,7 +24,7 @@ func (b *binder) functions(schemaName, name string) []*fn.Func {
 			}
 		}
 		for _, f := range b.env.Funcs.Functions(name) {
-			if f.Namespace == ns || f.Namespace == 0 && ns == schema.CatalogNamespace {
+			if f.Namespace == ns {
 				add(f)
 			}
 		}
@@ -73,4 +73,27 @@ func Signature(catalog *schema.Catalog, def *schema.Function) *fn.Func {
 		return result, err
 	}
 	return f
+}
+
+// procedures lists the procedures that a name may mean. A CALL gives an argument for an OUT parameter too.
+func (b *binder) procedures(schemaName, name string) (found []*fn.Func) {
+	for _, ns := range b.env.Catalog.Scope(b.searchPath(schemaName), schemaName) {
+		for _, def := range b.env.Catalog.Functions(ns, name) {
+			if !def.Procedure {
+				continue
+			}
+			inputs := *def
+			inputs.Params = slices.Clone(def.Params)
+			for i, p := range def.Params {
+				if p.IsOutput() {
+					inputs.Params[i].Mode = 'i'
+				}
+			}
+			f := Signature(b.env.Catalog, &inputs)
+			if !slices.ContainsFunc(found, func(g *fn.Func) bool { return slices.Equal(f.Args, g.Args) }) {
+				found = append(found, f)
+			}
+		}
+	}
+	return found
 }

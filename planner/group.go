@@ -39,6 +39,11 @@ func (b *binder) groupBy(n *pg.SelectStmt, targets []output, s *scope) *grouper 
 		}
 		g.node.Sets = product
 	}
+	if len(g.node.Sets) > 1 {
+		for _, key := range g.node.Keys {
+			expr.Pin(key.Expr) // with other constants two keys might be one, which changes the sets
+		}
+	}
 	if n.GroupDistinct {
 		slices.SortFunc(g.node.Sets, slices.Compare)
 		g.node.Sets = slices.CompactFunc(g.node.Sets, slices.Equal)
@@ -83,6 +88,9 @@ func (g *grouper) keys(n *pg.Node) []int {
 	if i := b.namedOutput(n, g.targets, "GROUP BY", g.s); i >= 0 {
 		e = b.groupable(g.targets[i].expr)
 		g.targets[i].expr = e
+		if b.defining != nil { // a column that is added later must not take the name over
+			b.defining.edit(func() { n.Node = pg.MakeAConstIntNode(int64(i+1), nowhere).Node })
+		}
 	} else {
 		e = b.groupable(b.expr(n, g.s))
 	}

@@ -22,7 +22,7 @@ func isHypothetical(n *pg.FuncCall) bool {
 // hypothetical binds such an aggregate as arithmetic on counts of the rows that
 // sort before the given one, so that the group need not be sorted.
 func (b *binder) hypothetical(n *pg.FuncCall, s *scope) *expr.Expr {
-	name, pos := names(n.Funcname)[len(n.Funcname)-1], n.Location
+	name, pos := lastName(n.Funcname), n.Location
 	args, _ := b.arguments(n, s)
 	if len(n.Args) != len(n.AggOrder) {
 		panic(failAt(pos, pgerr.UndefinedFunction, "function %s does not exist", fn.Site{Name: name, Args: typesOf(args)}))

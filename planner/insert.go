@@ -25,7 +25,7 @@ type insertSource struct {
 func (b *binder) insert(n *pg.InsertStmt, outer *scope) *query {
 	s := b.with(n.WithClause, outer).enter()
 	t := b.target(n.Relation, schema.Insert, s)
-	b.insertValues(t, n.Cols, b.insertSource(n.SelectStmt.GetSelectStmt(), s, outer.top && b.constantRows), n.Override, s)
+	b.insertValues(t, n.Cols, b.insertSource(n.SelectStmt.GetSelectStmt(), s, outer.top && b.input.ConstantRows), n.Override, s)
 	s = s.seeing(t.named)
 	if n.OnConflictClause != nil {
 		t.node.OnConflict = b.onConflict(n.OnConflictClause, t, s)
@@ -64,7 +64,8 @@ func (b *binder) insertValues(t *target, list []*pg.Node, source insertSource, o
 				if e.Op != expr.Default {
 					return b.assigned(e, set.Name, to, mod, "expression")
 				}
-				if refuseDefaultPart(set, e); fallback == nil {
+				refuseDefaultPart(set, e)
+				if fallback == nil {
 					fallback = b.defaultOf(t, position)
 				}
 				return fallback
@@ -89,7 +90,9 @@ func (b *binder) insertColumns(t *target, list []*pg.ResTarget) []*pg.ResTarget 
 	}
 	whole := map[string]bool{}
 	for _, set := range list {
-		b.columnOf(t.named.table, set.Name, set.Location)
+		if t.named.table.Column(set.Name) < 0 {
+			panic(noSuchColumn(t.named.table, set.Name, set.Location))
+		}
 		if wasWhole, seen := whole[set.Name]; seen && (wasWhole || len(set.Indirection) == 0) {
 			panic(failAt(set.Location, pgerr.DuplicateColumn, `column "%s" specified more than once`, set.Name))
 		}
@@ -145,43 +148,4 @@ func (b *binder) constantSource(first []*expr.Expr) insertSource {
 		}
 		return b.ref(node.Columns[i])
 	}}
-}
-
-func (b *binder) copyFrom(n *pg.CopyStmt) *query {
-	s := (&scope{}).enter()
-	if table := b.findTable(n.Relation); table.Kind == schema.KindView && !hasInsteadOf(table, schema.Insert) {
-		panic(failAt(nowhere, pgerr.WrongObjectType, `cannot copy to view "%s"`, table.Name).
-			hint("To enable copying to a view, provide an INSTEAD OF INSERT trigger."))
-	}
-	t := b.target(n.Relation, schema.Insert, s)
-	t.node.Write = b.newWrite(t)
-	feed, values := &plan.Feed{}, t.node.Write.Values
-	for _, set := range b.insertColumns(t, mapSlice(names(n.Attlist), func(name string) *pg.ResTarget {
-		return &pg.ResTarget{Name: name, Location: nowhere}
-	})) {
-		position := b.position(t, set.Name, nowhere)
-		if generated := t.node.Table.Columns[position].Generated.Text != ""; generated && len(n.Attlist) > 0 {
-			panic(failAt(nowhere, pgerr.InvalidColumnReference, `column "%s" is a generated column`, set.Name).
-				detail("Generated columns cannot be used in COPY."))
-		} else if generated {
-			continue
-		}
-		stored := b.ref(t.node.Columns[position])
-		slot := b.newColumn("", set.Name, stored.Type.Underlying(), types.NoMod)
-		feed.Columns, b.stmt.Feed = append(feed.Columns, slot), append(b.stmt.Feed, b.stmt.Slots[slot].Column)
-		values[position] = b.assigned(b.constrainInside(b.ref(slot)), set.Name, stored.Type, stored.Mod, "expression")
-	}
-	b.fillDefaults(t)
-	t.node.Input = feed
-	if n.WhereClause != nil {
-		row, project := &relation{name: t.named.name}, &plan.Project{Input: feed}
-		for i, c := range t.node.Table.Live() {
-			item := b.newItem(values[i])
-			project.Items, values[i] = append(project.Items, item), b.ref(item.Slot)
-			row.addColumn(c.Name, item.Slot)
-		}
-		where := s.seeing(row).in(clause{name: "COPY FROM WHERE conditions", noSubqueries: true})
-		t.node.Input = filtered(project, b.condition(n.WhereClause, where, "WHERE"))
-	}
-	return &query{node: t.node, command: "INSERT", silent: true}
 }

@@ -76,7 +76,7 @@ func (b *binder) usingNames(n *pg.JoinExpr, left, right []column) (using []strin
 	}
 	if b.defining != nil && len(using) > 0 {
 		// Columns that are added later must not join in.
-		n.IsNatural, n.UsingClause = false, mapSlice(using, pg.MakeStrNode)
+		b.defining.edit(func() { n.IsNatural, n.UsingClause = false, mapSlice(using, pg.MakeStrNode) })
 	}
 	return using
 }

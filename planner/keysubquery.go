@@ -10,35 +10,33 @@ import (
 )
 
 // keySubqueries lets a subquery in GROUP BY, ORDER BY or DISTINCT ON match its
-// copies in the select list. Plans cannot be compared, so their text is.
+// copies in the select list. Plans cannot be compared, so their parse trees are.
 type keySubqueries struct {
 	query *pg.SelectStmt
-	// bound has an entry for the text of each, which is nil until a copy is bound.
+	// bound has an entry for the fingerprint of each, which is nil until a copy is bound.
 	bound map[string]*expr.Expr
 }
 
-// find returns the text of n if it is one of the keys' subqueries.
-func (k *keySubqueries) find(n *pg.SubLink) (text string, found bool) {
+// find returns the fingerprint of n if it is one of the keys' subqueries.
+func (k *keySubqueries) find(n *pg.SubLink) (fingerprint string, found bool) {
 	if k.bound == nil {
 		k.bound = map[string]*expr.Expr{}
 		for _, key := range slices.Concat(k.query.GetGroupClause(), k.query.GetSortClause(), k.query.GetDistinctClause()) {
 			for _, link := range parser.Collect[*pg.SubLink](key) {
-				k.bound[subLinkText(link)] = nil
+				k.bound[subLinkFingerprint(link)] = nil
 			}
 		}
 	}
 	if len(k.bound) == 0 {
 		return "", false
 	}
-	text = subLinkText(n)
-	_, found = k.bound[text]
-	return text, found
+	fingerprint = subLinkFingerprint(n)
+	_, found = k.bound[fingerprint]
+	return fingerprint, found
 }
 
-func subLinkText(n *pg.SubLink) string {
-	text, err := parser.DeparseExpr(&pg.Node{Node: &pg.Node_SubLink{SubLink: n}})
-	check(err, n.Location)
-	return text
+func subLinkFingerprint(n *pg.SubLink) string {
+	return parser.Fingerprint(&pg.Node{Node: &pg.Node_SubLink{SubLink: n}})
 }
 
 // sharedSubLink is subLink, but gives all the copies of a key's subquery one plan.
@@ -47,7 +45,7 @@ func (b *binder) sharedSubLink(n *pg.SubLink, s *scope) *expr.Expr {
 		return b.subLink(n, s)
 	}
 	keys := &s.level.keySubqueries
-	text, isKey := keys.find(n)
+	fingerprint, isKey := keys.find(n)
 	constants := len(b.stmt.Constants)
 	e := b.subLink(n, s) // even a copy, whose names a view must respell
 	if !isKey {
@@ -56,8 +54,8 @@ func (b *binder) sharedSubLink(n *pg.SubLink, s *scope) *expr.Expr {
 	for _, constant := range b.stmt.Constants[constants:] {
 		expr.Pin(constant)
 	}
-	if keys.bound[text] == nil {
-		keys.bound[text] = e
+	if keys.bound[fingerprint] == nil {
+		keys.bound[fingerprint] = e
 	}
-	return keys.bound[text].At(n.Location)
+	return keys.bound[fingerprint].At(n.Location)
 }

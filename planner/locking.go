@@ -6,10 +6,8 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/planner/plan"
-	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
-	"github.com/memdb/memdb/sql/types"
 )
 
 func lockStrength(n *pg.LockingClause) plan.Strength {
@@ -35,7 +33,8 @@ func (b *binder) lockRows(n *pg.SelectStmt, input plan.Node, hasSets bool, s *sc
 			if i < 0 {
 				i, node.Locks = len(node.Locks), append(node.Locks, plan.RowLock{Target: targetOf(scan)})
 			}
-			node.Locks[i].Strength, node.Locks[i].Policy = max(node.Locks[i].Strength, strength), max(node.Locks[i].Policy, policy)
+			lock := &node.Locks[i]
+			lock.Strength, lock.Policy = max(lock.Strength, strength), max(lock.Policy, policy)
 		}
 	}
 	return node
@@ -88,7 +87,8 @@ func lockable(n plan.Node, only []plan.Node, strength plan.Strength, nullable bo
 	case *plan.SetOp:
 		obstacle = "UNION/INTERSECT/EXCEPT"
 	case *plan.Aggregate:
-		if obstacle = "aggregate functions"; len(n.Keys) > 0 {
+		obstacle = "aggregate functions"
+		if len(n.Keys) > 0 {
 			obstacle = "GROUP BY clause"
 		}
 	}
@@ -99,53 +99,4 @@ func lockable(n plan.Node, only []plan.Node, strength plan.Strength, nullable bo
 		panic(failAt(nowhere, pgerr.FeatureNotSupported, "%s is not allowed with %s", strength, obstacle))
 	}
 	return scans
-}
-
-// replay lists what n does to the rows of its tables, as far as one row's fate
-// can be decided again with the rows that it was joined to held fixed.
-func (b *binder) replay(n plan.Node) (steps plan.Steps) {
-	condition := func(e *expr.Expr) {
-		if e != nil {
-			steps = append(steps, plan.Item{Expr: e})
-		}
-	}
-	switch n := n.(type) {
-	case *plan.Filter:
-		steps = b.replay(n.Input)
-		condition(n.Cond)
-	case *plan.Project:
-		steps = append(b.replay(n.Input), slices.DeleteFunc(slices.Clone(n.Items), func(item plan.Item) bool { return item.Expr.Volatile() })...)
-	case *plan.Sort, *plan.Limit, *plan.Lock:
-		steps = b.replay(n.Parts().Inputs[0])
-	case *plan.Join:
-		if n.Kind != plan.Full {
-			steps = b.replay(n.Left)
-		}
-		if n.Kind == plan.Inner {
-			steps = append(steps, b.replay(n.Right)...)
-			condition(n.Cond)
-		}
-		if n.Kind == plan.Left && n.Cond != nil {
-			steps = append(steps, b.replayOuterJoin(n)...)
-		}
-	}
-	return steps
-}
-
-// replayOuterJoin replaces the right row with NULLs if it no longer matches.
-func (b *binder) replayOuterJoin(n *plan.Join) plan.Steps {
-	steps := plan.Steps{b.newItem(n.Cond)}
-	matches := expr.NewColumn(steps[0].Slot, n.Cond.Type, n.Cond.Mod)
-	for slot := range plan.Output(n.Right).All() {
-		c := b.stmt.Slots[slot]
-		kept := expr.New(expr.Case, c.Type, matches, expr.NewColumn(slot, c.Type, c.Mod), expr.NewConst(c.Type, types.Null))
-		steps = append(steps, plan.Item{Expr: kept, Slot: slot})
-	}
-	return steps
-}
-
-func (b *binder) noteWrite(table *schema.Table, command string) {
-	if b.stmt.Writes == "" && !table.Temporary {
-		b.stmt.Writes = command
-	}
 }

@@ -29,7 +29,7 @@ func (b *binder) merge(n *pg.MergeStmt, outer *scope) *query {
 	matched := s.seeing(combine([]*relation{t.named}, unmatched.relations)...)
 	join := &plan.Join{Left: source, Right: t.scan, Cond: b.condition(n.JoinCondition, matched.in(joinClause), "JOIN/ON")}
 	node := &plan.Merge{Target: t.node.Target, Input: join, Recheck: plan.Steps{{Expr: join.Cond}}}
-	settled := map[bool]bool{}
+	settled := map[bool]bool{} // for matched rows and for others: whether an unconditional clause has come
 	for _, item := range n.MergeWhenClauses {
 		when := item.GetMergeWhenClause()
 		action, scope := plan.MergeAction{Matched: when.MatchKind == pg.MergeMatchKind_MERGE_WHEN_MATCHED}, matched

@@ -115,7 +115,8 @@ func (b *binder) compareRows(name string, pos int32, left, right []*expr.Expr) *
 	}
 	e := expr.New(expr.RowCompare, types.Bool).At(left[0].Pos)
 	for i, test := range tests {
-		if e.Args = append(e.Args, test); i < len(tests)-1 {
+		e.Args = append(e.Args, test)
+		if i < len(tests)-1 {
 			b.repeat(test.Args...)
 			e.Args = append(e.Args, b.operator("=", pos, test.Args...))
 		}
@@ -135,7 +136,10 @@ func (b *binder) distinct(pos int32, left, right *expr.Expr) *expr.Expr {
 		return nullTest(b.untyped(right), false)
 	case isRowConstructor(left) && isRowConstructor(right):
 		checkRowLengths(left.Args, right.Args, pos)
-		tests := []*expr.Expr{expr.NewBool(false)}
+		if len(left.Args) == 0 {
+			return expr.NewBool(false)
+		}
+		var tests []*expr.Expr
 		for i := range left.Args {
 			tests = append(tests, b.distinct(pos, left.Args[i], right.Args[i]))
 		}

@@ -49,7 +49,7 @@ func (b *binder) namedOutput(n *pg.Node, outputs []output, construct string, s *
 // keyExpr binds an item of ORDER BY or DISTINCT ON.
 func (b *binder) keyExpr(n *pg.Node, q *query, construct string, s *scope) *expr.Expr {
 	if i := b.namedOutput(n, q.columns, construct, s); i >= 0 {
-		q.columns[i].expr = b.known(b.settle(q.columns[i].expr))
+		q.columns[i].expr = b.typed(q.columns[i].expr)
 		return q.columns[i].expr
 	}
 	return b.expr(n, s)
@@ -62,14 +62,15 @@ func (b *binder) orderBy(items []*pg.Node, q *query, s *scope) []plan.SortKey {
 }
 
 func (b *binder) sortKey(by *pg.SortBy, e *expr.Expr) plan.SortKey {
-	if e = b.known(b.settle(e)); !ordered(e.Type) {
+	if e = b.typed(e); !ordered(e.Type) {
 		panic(failAt(e.Pos, pgerr.UndefinedFunction, "could not identify an ordering operator for type %s", b.typeName(e.Type)).
 			hint("Use an explicit ordering operator or modify the query."))
 	}
 	desc := by.SortbyDir == pg.SortByDir_SORTBY_DESC
 	if by.SortbyDir == pg.SortByDir_SORTBY_USING {
 		_, op := b.qualifiedName(by.UseOp, by.Location)
-		if desc = op == ">" || op == "~>~"; !desc && op != "<" && op != "~<~" {
+		desc = op == ">" || op == "~>~"
+		if !desc && op != "<" && op != "~<~" {
 			panic(failAt(by.Location, pgerr.WrongObjectType, "operator %s is not a valid ordering operator", op))
 		}
 	}
@@ -83,30 +84,31 @@ func (b *binder) distinctKeys(items []*pg.Node, q *query, order *[]plan.SortKey,
 	if len(items) == 0 {
 		return nil
 	}
-	contains := func(list []*expr.Expr, e *expr.Expr) bool {
-		return slices.ContainsFunc(list, func(other *expr.Expr) bool { return expr.Equal(e, other) })
-	}
-	if items[0].Node == nil {
+	if items[0].Node == nil { // DISTINCT without ON
 		for i := range q.columns {
 			q.columns[i].expr = b.groupable(q.columns[i].expr)
 		}
 		keys := q.exprs()
 		for _, key := range *order {
-			if !contains(keys, key.Expr) {
+			if !containsExpr(keys, key.Expr) {
 				panic(failAt(key.Expr.Pos, pgerr.InvalidColumnReference, "for SELECT DISTINCT, ORDER BY expressions must appear in select list"))
 			}
 		}
 		return keys
 	}
 	keys := mapSlice(items, func(n *pg.Node) *expr.Expr { return b.groupable(b.keyExpr(n, q, "DISTINCT ON", s)) })
-	leading := slices.IndexFunc(*order, func(key plan.SortKey) bool { return !contains(keys, key.Expr) })
+	leading := slices.IndexFunc(*order, func(key plan.SortKey) bool { return !containsExpr(keys, key.Expr) })
 	for _, key := range keys {
-		if leading >= 0 && !contains(plan.KeyExprs((*order)[:leading]), key) {
+		if leading >= 0 && !containsExpr(plan.KeyExprs((*order)[:leading]), key) {
 			panic(failAt(key.Pos, pgerr.InvalidColumnReference, "SELECT DISTINCT ON expressions must match initial ORDER BY expressions"))
 		}
-		if !contains(plan.KeyExprs(*order), key) {
+		if !containsExpr(plan.KeyExprs(*order), key) {
 			*order = append(*order, plan.SortKey{Expr: key})
 		}
 	}
 	return keys
+}
+
+func containsExpr(list []*expr.Expr, e *expr.Expr) bool {
+	return slices.ContainsFunc(list, func(other *expr.Expr) bool { return expr.Equal(e, other) })
 }

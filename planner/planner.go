@@ -1,6 +1,11 @@
 // Package planner turns a parse tree into a plan. It binds names and types as
 // PostgreSQL does, which gives a tree that says what to compute, and has package
 // optimize decide how. It touches no rows. It is memdb's own, not a supported API.
+//
+// Start at binder.selectQuery for a query, binder.expr for an expression and
+// binder.target for a write. A scope says what names mean, and a failure is how
+// any of them gives up. The same binder checks SQL that is to be stored in the
+// catalog: see definition.
 package planner
 
 import (
@@ -10,7 +15,6 @@ import (
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/parser"
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -36,6 +40,13 @@ func (env *Env) interrupted() error {
 		return nil
 	}
 	return env.Interrupted()
+}
+
+func (env *Env) forOptimizer() *optimize.Env {
+	return &optimize.Env{
+		Funcs: env.Funcs, Values: env.Values, Stats: env.Stats, Interrupted: env.interrupted,
+		NoIndexScan: env.NoIndexScan, NoSeqScan: env.NoSeqScan, NoHashJoin: env.NoHashJoin, NoNestLoop: env.NoNestLoop,
+	}
 }
 
 // Stats tells the optimizer what is in the tables.
@@ -93,7 +104,7 @@ func PlanCopyFrom(env *Env, stmt *pg.CopyStmt) (*plan.Statement, error) {
 }
 
 func (b *binder) plan(bind func() *query) (*plan.Statement, error) {
-	stmt, env := b.stmt, b.env
+	stmt := b.stmt
 	err := attempt(func() {
 		q := bind()
 		stmt.Command, stmt.ReturnsRows = q.command, !q.silent
@@ -104,11 +115,7 @@ func (b *binder) plan(bind func() *query) (*plan.Statement, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = optimize.Statement(stmt, &optimize.Env{
-		Funcs: env.Funcs, Values: env.Values, Stats: env.Stats, Interrupted: env.interrupted,
-		NoIndexScan: env.NoIndexScan, NoSeqScan: env.NoSeqScan, NoHashJoin: env.NoHashJoin, NoNestLoop: env.NoNestLoop,
-	})
-	if err != nil {
+	if err := optimize.Statement(stmt, b.env.forOptimizer()); err != nil {
 		return nil, err
 	}
 	stmt.Pinned = b.pinnedLiterals()
@@ -128,5 +135,5 @@ func (b *binder) statement(node *pg.Node, outer *scope) *query {
 	case *pg.Node_MergeStmt:
 		return b.merge(n.MergeStmt, outer)
 	}
-	panic(failure{pgerr.Unsupported("%s in a query", nodeName(node))})
+	panic(unsupported(nowhere, "%s in a query", nodeName(node)))
 }

@@ -1,7 +1,6 @@
 package planner
 
 import (
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -15,7 +14,7 @@ import (
 
 // tablelessScope admits only what can be computed from parameters, without a plan.
 func tablelessScope(name string) *scope {
-	return (&scope{}).enter().in(clause{name: name, noSubqueries: true})
+	return newScope().in(clause{name: name, noSubqueries: true})
 }
 
 // BindValue binds an expression of a function's body. It returns nil for one
@@ -25,7 +24,7 @@ func BindValue(env *Env, n *pg.Node, variables Variables) (e *expr.Expr) {
 		return nil
 	}
 	b := newBinder(env, Input{Variables: variables})
-	_ = attempt(func() { e = b.known(b.settle(b.expr(n, tablelessScope("expressions")))) })
+	_ = attempt(func() { e = b.typed(b.expr(n, tablelessScope("expressions"))) })
 	return e
 }
 
@@ -70,8 +69,9 @@ func BindCall(env *Env, n *pg.FuncCall, in Input) (call ProcedureCall, err error
 	err = attempt(func() {
 		refuseAggregateSyntax(n)
 		args, argNames := b.arguments(n, tablelessScope("CALL argument"))
-		site := fn.Site{Name: strings.Join(names(n.Funcname), "."), Args: typesOf(args), ArgNames: argNames, Variadic: n.FuncVariadic}
-		call.Args = b.applyProcedure(n, site, args, &call.Procedure)
+		site := callSite(n, args, argNames)
+		e := b.applyProcedure(n, site, args)
+		call.Procedure, call.Args = env.Catalog.Function(e.Func.OID), e.Args
 		for i, p := range call.Procedure.Params {
 			if p.IsOutput() {
 				call.Outputs = append(call.Outputs, fn.Column(p.Name, call.Args[i].Type))
@@ -82,7 +82,7 @@ func BindCall(env *Env, n *pg.FuncCall, in Input) (call ProcedureCall, err error
 	return call, err
 }
 
-func (b *binder) applyProcedure(n *pg.FuncCall, site fn.Site, args []*expr.Expr, chosen **schema.Function) []*expr.Expr {
+func (b *binder) applyProcedure(n *pg.FuncCall, site fn.Site, args []*expr.Expr) *expr.Expr {
 	schemaName, name := b.qualifiedName(n.Funcname, n.Location)
 	candidates := b.procedures(schemaName, name)
 	if _, err := fn.Resolve(candidates, site, b.env.Funcs); err != nil {
@@ -94,30 +94,5 @@ func (b *binder) applyProcedure(n *pg.FuncCall, site fn.Site, args []*expr.Expr,
 		e.Message, e.Hint = strings.Replace(e.Message, "function", "procedure", 1), strings.Replace(e.Hint, "function", "procedure", 1)
 		check(&e, n.Location)
 	}
-	e := b.apply(candidates, site, args, n.Location)
-	*chosen = b.env.Catalog.Function(e.Func.OID)
-	return e.Args
-}
-
-// procedures lists the procedures that a name may mean. A CALL gives an argument for an OUT parameter too.
-func (b *binder) procedures(schemaName, name string) (found []*fn.Func) {
-	for _, ns := range b.env.Catalog.Scope(b.searchPath(schemaName), schemaName) {
-		for _, def := range b.env.Catalog.Functions(ns, name) {
-			if !def.Procedure {
-				continue
-			}
-			inputs := *def
-			inputs.Params = slices.Clone(def.Params)
-			for i, p := range def.Params {
-				if p.IsOutput() {
-					inputs.Params[i].Mode = 'i'
-				}
-			}
-			f := Signature(b.env.Catalog, &inputs)
-			if !slices.ContainsFunc(found, func(g *fn.Func) bool { return slices.Equal(f.Args, g.Args) }) {
-				found = append(found, f)
-			}
-		}
-	}
-	return found
+	return b.apply(candidates, site, args, n.Location)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/pgerr"
+	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -199,11 +200,7 @@ var bytewiseCollations = []string{"default", "C", "POSIX", "ucs_basic"}
 
 func (b *binder) collate(n *pg.CollateClause, s *scope) *expr.Expr {
 	e := b.expr(n.Arg, s)
-	t := e.Type.Underlying()
-	if t.Kind == types.KindArray {
-		t = t.Elem
-	}
-	if t.Category != types.CategoryString && t != types.Unknown {
+	if e.Type != types.Unknown && !schema.Collatable(e.Type) {
 		panic(failAt(n.Location, pgerr.DatatypeMismatch, "collations are not supported by type %s", b.typeName(e.Type)))
 	}
 	if _, name := b.qualifiedName(n.Collname, n.Location); !slices.Contains(bytewiseCollations, name) {

@@ -48,15 +48,20 @@ type clause struct {
 	name                      string // as messages call it
 	aggregates, windows, sets bool   // what it allows
 	noSubqueries, noColumns   bool
+	key                       bool // its expressions stand for their copies in the select list
 }
+
+// shares reports whether the call e, written in c, takes its value from an equal call that came before.
+func (c clause) shares(e *expr.Expr) bool { return c.key || !e.Volatile() }
 
 var (
 	selectClause    = clause{name: "SELECT", aggregates: true, windows: true, sets: true}
+	orderClause     = clause{name: "ORDER BY", aggregates: true, windows: true, sets: true, key: true}
 	havingClause    = clause{name: "HAVING", aggregates: true}
 	windowClause    = clause{name: "window definitions", aggregates: true, sets: true}
 	whereClause     = clause{name: "WHERE"}
 	joinClause      = clause{name: "JOIN conditions"}
-	groupClause     = clause{name: "GROUP BY", sets: true}
+	groupClause     = clause{name: "GROUP BY", sets: true, key: true}
 	filterClause    = clause{name: "FILTER"}
 	functionClause  = clause{name: "functions in FROM"}
 	valuesClause    = clause{name: "VALUES"}
@@ -64,6 +69,9 @@ var (
 	updateClause    = clause{name: "UPDATE"}
 	returningClause = clause{name: "RETURNING"}
 )
+
+// newScope is for an expression that sees no query around it.
+func newScope() *scope { return (&scope{}).enter() }
 
 // enter starts a new level within s.
 func (s *scope) enter() *scope { return &scope{parent: s, level: &level{}} }
@@ -99,10 +107,9 @@ type relation struct {
 	// extras computes whole-row values below any outer join, which so makes them
 	// NULL rather than rows of NULLs. It is nil for the target of a write.
 	extras   *plan.Project
-	wholeRow expr.Slot
-	rowID    expr.Slot
-	xmax     expr.Slot
-	written  *pg.RangeVar
+	wholeRow expr.Slot // once something has asked for it
+	rowID    expr.Slot // ctid, if it is a table
+	xmax     expr.Slot // in the RETURNING of an INSERT
 }
 
 // A column is a name for a slot.

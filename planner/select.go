@@ -36,7 +36,7 @@ func (b *binder) project(q *query) (*plan.Project, []expr.Slot) {
 	node := &plan.Project{Input: q.node}
 	unclaimed := plan.Output(q.node)
 	return node, mapSlice(q.columns, func(o output) expr.Slot {
-		e := b.known(b.settle(o.expr))
+		e := b.typed(o.expr)
 		if e.Op == expr.Column && unclaimed.Has(e.Slot) {
 			unclaimed = unclaimed.Minus(expr.SlotsOf(e.Slot))
 			return e.Slot
@@ -131,9 +131,9 @@ func (b *binder) selectQuery(n *pg.SelectStmt, s *scope) *query {
 	q := &query{command: "SELECT", columns: b.targets(&n.TargetList, s.in(selectClause))}
 	q.node = filtered(from, b.condition(n.WhereClause, s.in(whereClause), "WHERE"))
 	having := b.condition(n.HavingClause, s.in(havingClause), "HAVING")
-	order := b.orderBy(n.SortClause, q, s.in(selectClause))
+	order := b.orderBy(n.SortClause, q, s.in(orderClause))
 	groups := b.groupBy(n, q.columns, s)
-	distinct := b.distinctKeys(n.DistinctClause, q, &order, s.in(selectClause))
+	distinct := b.distinctKeys(n.DistinctClause, q, &order, s.in(orderClause))
 	for _, def := range l.namedWindows {
 		b.window(def, s.in(windowClause)) // even an unused one must be valid
 	}
@@ -164,12 +164,13 @@ func (b *binder) selectQuery(n *pg.SelectStmt, s *scope) *query {
 	}
 	q.node = b.computeOnce(l.expandSets(q.node), slices.Concat(plan.KeyExprs(order), distinct), above)
 
-	if distinctOn := len(distinct) > 0 && n.DistinctClause[0].Node != nil; distinctOn {
-		q.node = &plan.Distinct{Input: sorted(q.node, order), Keys: distinct}
-	} else if len(n.DistinctClause) > 0 {
-		q.node = sorted(&plan.Distinct{Input: q.node, Keys: distinct}, order)
-	} else {
+	switch {
+	case len(n.DistinctClause) == 0:
 		q.node = sorted(q.node, order)
+	case n.DistinctClause[0].Node == nil:
+		q.node = sorted(&plan.Distinct{Input: q.node, Keys: distinct}, order)
+	default: // DISTINCT ON keeps the first row of each key, in that order
+		q.node = &plan.Distinct{Input: sorted(q.node, order), Keys: distinct}
 	}
 	q.node = b.limit(n, b.lockRows(n, q.node, !l.setSlots.Empty(), s), order, s)
 	return q

@@ -19,7 +19,7 @@ func (b *binder) setCall(e *expr.Expr, s *scope) *expr.Expr {
 	round, reads := 0, expr.Reads(e)
 	for i, calls := range l.sets {
 		for _, call := range calls {
-			if expr.Equal(call.Expr, e) {
+			if s.clause.shares(e) && expr.Equal(call.Expr, e) {
 				return b.ref(call.Columns[0]).At(e.Pos)
 			}
 			if reads.Has(call.Columns[0]) {

@@ -34,7 +34,8 @@ func (b *binder) functionRelation(n *pg.RangeFunction, s *scope) *relation {
 		}
 	}
 	if only := node.Calls[0]; len(node.Calls) == 1 && !n.Ordinality {
-		if r.scalar = !only.Expand; only.Expand && only.Expr.Type.OID != types.Record.OID {
+		r.scalar = !only.Expand
+		if only.Expand && only.Expr.Type.OID != types.Record.OID {
 			r.rowType = only.Expr.Type.Underlying()
 		}
 	}

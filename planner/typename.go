@@ -41,8 +41,12 @@ func (b *binder) namedType(n *pg.TypeName) (*types.Type, int32) {
 	if n.PctType {
 		schemaName, name := b.qualifiedName(n.Names[:max(len(parts)-1, 1)], n.Location)
 		table := b.findTable(&pg.RangeVar{Schemaname: schemaName, Relname: name, Location: n.Location})
-		c := table.Columns[b.columnOf(table, parts[len(parts)-1], n.Location)]
-		return b.env.Catalog.Type(c.Type.OID), c.Type.Mod
+		i := table.Column(lastName(n.Names))
+		if i < 0 {
+			panic(noSuchColumn(table, lastName(n.Names), n.Location))
+		}
+		ref := table.Columns[i].Type
+		return b.env.Catalog.Type(ref.OID), ref.Mod
 	}
 	schemaName, name := b.qualifiedName(n.Names, n.Location)
 	t := b.env.Catalog.FindType(b.searchPath(schemaName), schemaName, name)

@@ -31,7 +31,7 @@ func (b *binder) windowCall(n *pg.FuncCall, e *expr.Expr, s *scope) *expr.Expr {
 	l, pos := s.level, n.Location
 	switch {
 	case e.Op != expr.Call || e.Func.Aggregate == nil && !e.Func.Window:
-		panic(failAt(pos, pgerr.WrongObjectType, "OVER specified, but %s is not a window function nor an aggregate function", names(n.Funcname)[len(n.Funcname)-1]))
+		panic(failAt(pos, pgerr.WrongObjectType, "OVER specified, but %s is not a window function nor an aggregate function", lastName(n.Funcname)))
 	case e.Func.OrderedSet:
 		panic(failAt(pos, pgerr.FeatureNotSupported, "OVER is not supported for ordered-set aggregate %s", e.Func.Name))
 	case n.AggDistinct:
@@ -56,7 +56,7 @@ func (b *binder) windowCall(n *pg.FuncCall, e *expr.Expr, s *scope) *expr.Expr {
 		l.windows = append(l.windows, w)
 	}
 	for _, known := range w.Calls {
-		if sameCall(known, call) {
+		if s.clause.shares(e) && sameCall(known, call) {
 			return b.ref(known.Slot).At(pos)
 		}
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
-	"github.com/memdb/memdb/sql/types"
 )
 
 // A cte is a query of a WITH clause, at some stage of being bound.
@@ -19,7 +18,7 @@ type cte struct {
 
 	started bool
 	columns []output // once they are known
-	silent  bool
+	silent  bool     // a write without RETURNING
 
 	// While its recursive term is being bound, references read the last round.
 	round   expr.Slot
@@ -94,98 +93,18 @@ func (c *cte) setColumns(q *query, exprs []*expr.Expr) {
 	}
 	c.columns = make([]output, len(exprs))
 	for i, e := range exprs {
-		if c.columns[i] = (output{q.columns[i].name, e}); i < len(aliases) {
+		c.columns[i] = output{q.columns[i].name, e}
+		if i < len(aliases) {
 			c.columns[i].name = aliases[i]
 		}
 	}
-}
-
-// recursiveUnion binds a UNION whose second term may read the CTE that it defines.
-func (b *binder) recursiveUnion(c *cte, n *pg.SelectStmt) *query {
-	s := b.with(n.WithClause, c.scope).enter()
-	first := b.query(n.Larg, s)
-	declared := func(e *expr.Expr) *expr.Expr {
-		if e.Type == types.Unknown {
-			return expr.NewConst(types.Text, types.Null)
-		}
-		return e
-	}
-	width := len(first.columns)
-	c.setColumns(first, mapSlice(first.exprs(), declared))
-	b.addTrail(c, first, nil)
-	c.setColumns(first, mapSlice(first.exprs(), declared))
-	c.trail = len(first.columns) - width
-	c.round = b.newColumn("", "round", types.Int8, types.NoMod)
-	next := b.query(n.Rarg, s)
-	if c.round = 0; c.last == nil {
-		return b.finishCompound(n, b.combineQueries(n, first, next), s, "UNION/INTERSECT/EXCEPT")
-	}
-	if len(n.SortClause) > 0 || n.LimitCount != nil || n.LimitOffset != nil || len(n.LockingClause) > 0 {
-		panic(failAt(c.def.Location, pgerr.FeatureNotSupported, "ORDER BY, LIMIT and FOR UPDATE in a recursive query are not implemented"))
-	}
-	checkRecursiveTerm(c, next)
-	if trail := c.last.Columns[width:]; len(trail) > 0 {
-		if !expr.SlotsOf(trail...).Within(plan.Output(next.node)) {
-			panic(unsupported(c.def.Location, "SEARCH or CYCLE over a recursive term that groups or combines rows"))
-		}
-		b.addTrail(c, next, b.refs(trail))
-	}
-	node := &plan.Recursive{Branches: b.branches("UNION", first, next), Distinct: !n.All, Round: c.last.Round}
-	q := &query{node: node, command: "SELECT"}
-	for i, e := range node.Branches[0].Columns {
-		want := c.columns[i].expr
-		if e.Type.OID != want.Type.OID || want.Mod != types.NoMod && node.Branches[1].Columns[i].Mod != want.Mod {
-			panic(failAt(e.Pos, pgerr.DatatypeMismatch, `recursive query "%s" column %d has type %s in non-recursive term but type %s overall`,
-				c.def.Ctename, i+1, want.Type.Format(want.Mod), b.typeName(e.Type)).
-				hint("Cast the output of the non-recursive term to the correct type."))
-		}
-		if node.Distinct {
-			b.groupable(e)
-		}
-		slot := b.newColumn(c.def.Ctename, c.columns[i].name, e.Type, e.Mod)
-		node.Columns, q.columns = append(node.Columns, slot), append(q.columns, output{c.columns[i].name, b.ref(slot)})
-	}
-	return q
-}
-
-// checkRecursiveTerm refuses to read the last round where fewer rows of it could mean more results.
-func checkRecursiveTerm(c *cte, term *query) {
-	refuse := func(within string) {
-		panic(failAt(c.lastPos, pgerr.InvalidRecursion, `recursive reference to query "%s" must not appear within %s`, c.def.Ctename, within))
-	}
-	recurs := func(n plan.Node) (found bool) {
-		plan.Walk(n, func(n plan.Node, _ plan.Parts) { found = found || n == c.last })
-		return found
-	}
-	outputs := mapSlice(term.exprs(), func(e *expr.Expr) plan.Item { return plan.Item{Expr: e} })
-	plan.Walk(&plan.Project{Input: term.node, Items: outputs}, func(n plan.Node, parts plan.Parts) {
-		if slices.ContainsFunc(parts.Subqueries(), func(sub *expr.Sub) bool { return recurs(plan.Of(sub)) }) {
-			refuse("a subquery")
-		}
-		switch n := n.(type) {
-		case *plan.Aggregate:
-			if len(n.Calls) > 0 && recurs(n) {
-				panic(failAt(n.Calls[0].Call.Pos, pgerr.InvalidRecursion, "aggregate functions are not allowed in a recursive query's recursive term"))
-			}
-		case *plan.Join:
-			if n.Kind == plan.Left && recurs(n.Right) || n.Kind == plan.Full && recurs(n) {
-				refuse("an outer join")
-			}
-		case *plan.SetOp:
-			if n.Kind == plan.Except && (recurs(n.Branches[1].Input) || n.All && recurs(n)) {
-				refuse("EXCEPT")
-			} else if n.Kind == plan.Intersect && n.All && recurs(n) {
-				refuse("INTERSECT")
-			}
-		}
-	})
 }
 
 // cteRelation returns nil unless n names a CTE.
 func (b *binder) cteRelation(n *pg.RangeVar, s *scope) *relation {
 	c := s.findCTE(n)
 	if c == nil {
-		return b.transitionRelation(n)
+		return nil
 	}
 	b.bindCTE(c)
 	r := &relation{name: n.Relname, aliased: true}
@@ -223,29 +142,4 @@ func (s *scope) findCTE(n *pg.RangeVar) *cte {
 		}
 	}
 	return nil
-}
-
-// TransitionTables is implemented by the [Variables] of a trigger that has
-// REFERENCING. Such a table is a variable that holds an array of rows.
-type TransitionTables interface {
-	Table(name string) (v Variable, found bool)
-}
-
-// transitionRelation returns nil unless n names a trigger's transition table.
-func (b *binder) transitionRelation(n *pg.RangeVar) *relation {
-	tables, ok := b.input.Variables.(TransitionTables)
-	if !ok || n.Schemaname != "" {
-		return nil
-	}
-	v, found := tables.Table(n.Relname)
-	if !found {
-		return nil
-	}
-	r := &relation{name: n.Relname, aliased: true}
-	for _, f := range v.Type.Elem.Fields {
-		r.addColumn(f.Name, b.newColumn(n.Relname, f.Name, f.Type, f.Mod))
-	}
-	rows := b.builtin("unnest", n.Location, variable(v, n.Location))
-	r.node = &plan.FunctionScan{Calls: []plan.SetCall{{Expr: rows, Columns: r.slots(), Expand: true}}}
-	return r
 }

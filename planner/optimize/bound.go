@@ -29,8 +29,6 @@ func exactly(kind plan.BoundKind, op fn.Comparison, values ...*expr.Expr) match 
 	return match{&plan.Bound{Kind: kind, Op: op, Values: values}, true}
 }
 
-var mirrored = map[fn.Comparison]fn.Comparison{fn.Eq: fn.Eq, fn.Lt: fn.Gt, fn.Le: fn.Ge, fn.Gt: fn.Lt, fn.Ge: fn.Le}
-
 // isKey reports whether e computes key i.
 func (m matcher) isKey(e *expr.Expr, i int) bool {
 	key := m.index.KeyExprs[i].Bare()
@@ -85,7 +83,8 @@ func (m matcher) connective(cond *expr.Expr) match {
 	}
 	for _, arg := range cond.Args {
 		part := m.match(arg)
-		if all.exact = all.exact && part.exact; part.Bound != nil {
+		all.exact = all.exact && part.exact
+		if part.Bound != nil {
 			all.Parts = append(all.Parts, part.Bound)
 		} else if cond.Op == expr.Or {
 			return match{}
@@ -101,10 +100,10 @@ func (m matcher) connective(cond *expr.Expr) match {
 func (m matcher) comparison(op *fn.Func, key, value *expr.Expr, mirror bool) match {
 	test := op.Comparison
 	if test == fn.NotComparison && key.Type.Category == types.CategoryDateTime {
-		test = comparisonNamed(op.Name)
+		test = fn.ComparisonOf(op.Name)
 	}
 	if mirror {
-		test = mirrored[test]
+		test = test.Mirrored()
 	}
 	isLike := op.Name == "~~" && !mirror && key.Type == types.Text
 	if (test == fn.NotComparison || test == fn.Ne) && !isLike || !expr.Reads(key).Meets(m.own) || !m.fixed(value) {
@@ -157,15 +156,6 @@ func (m matcher) aroundLocalTime(test fn.Comparison, key *types.Type, value *exp
 	return match{Bound: bound}
 }
 
-func comparisonNamed(symbol string) fn.Comparison {
-	for op := range mirrored {
-		if op.Symbol() == symbol {
-			return op
-		}
-	}
-	return fn.NotComparison
-}
-
 // widened returns the cast back, if e is the key cast to a type that holds all its values exactly.
 func (m matcher) widened(e *expr.Expr) *fn.Func {
 	if e.Op != expr.Call || e.Form != expr.Implicit && e.Form != expr.Explicit || !m.isKey(e.Args[0], m.key) {
@@ -212,67 +202,8 @@ func (m matcher) inSubquery(cond *expr.Expr) match {
 	return exactly(plan.BoundIn, fn.Eq, list)
 }
 
-// points estimates how many single values a bound admits. It is 0 for a range.
-func (o *optimizer) points(b *plan.Bound) float64 {
-	switch b.Kind {
-	case plan.BoundCompare, plan.BoundNull:
-		if b.Op == fn.Eq {
-			return 1
-		}
-	case plan.BoundIn:
-		return max(1, o.listLength(b.Values[0]))
-	case plan.BoundAll:
-		for _, part := range b.Parts {
-			if n := o.points(part); n > 0 {
-				return n
-			}
-		}
-	case plan.BoundEither:
-		total := 0.0
-		for _, part := range b.Parts {
-			n := o.points(part)
-			if n == 0 {
-				return 0
-			}
-			total += n
-		}
-		return total
-	}
-	return 0
-}
-
 // isSingle reports whether a bound can never admit two values.
 func isSingle(b *plan.Bound) bool {
 	return (b.Kind == plan.BoundCompare || b.Kind == plan.BoundNull) && b.Op == fn.Eq ||
 		b.Kind == plan.BoundAll && slices.ContainsFunc(b.Parts, isSingle)
-}
-
-func (o *optimizer) boundSelectivity(b *plan.Bound, key *expr.Expr) float64 {
-	if n := o.points(b); n > 0 && b.Kind != plan.BoundNull {
-		return min(1, n*o.equalitySelectivity(key))
-	}
-	switch b.Kind {
-	case plan.BoundNull, plan.BoundPrefix:
-		return matchSelectivity
-	case plan.BoundNotNull:
-		return 1 - matchSelectivity
-	case plan.BoundAll:
-		below := slices.ContainsFunc(b.Parts, func(p *plan.Bound) bool { return p.Op == fn.Lt || p.Op == fn.Le })
-		above := slices.ContainsFunc(b.Parts, func(p *plan.Bound) bool { return p.Op == fn.Gt || p.Op == fn.Ge })
-		share := 1.0
-		if below && above {
-			share = betweenSelectivity
-		}
-		for _, part := range b.Parts {
-			share = min(share, o.boundSelectivity(part, key))
-		}
-		return share
-	case plan.BoundEither:
-		total := 0.0
-		for _, part := range b.Parts {
-			total += o.boundSelectivity(part, key)
-		}
-		return min(1, total)
-	}
-	return inequalitySelectivity
 }

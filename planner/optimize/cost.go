@@ -185,15 +185,78 @@ func (o *optimizer) groups(n float64, keys []*expr.Expr) float64 {
 	return min(groups, n)
 }
 
-// work counts the calls that evaluating e makes, a subquery as many.
+// work counts the calls that evaluating e makes, a subquery as many. It counts
+// much as PostgreSQL does, so that a test which guards a cast there does so here too.
 func work(e *expr.Expr) (calls int) {
 	e.Walk(func(n *expr.Expr) bool {
-		if n.Op == expr.Subquery || callsUser(n) {
+		switch {
+		case n.Op == expr.Subquery || callsUser(n):
 			calls += 100
-		} else if n.Func != nil {
+		case n.Op == expr.ViaText:
+			calls += 2
+		case n.Func != nil:
 			calls++
 		}
 		return true
 	})
 	return calls
+}
+
+// points estimates how many single values a bound admits. It is 0 for a range.
+func (o *optimizer) points(b *plan.Bound) float64 {
+	switch b.Kind {
+	case plan.BoundCompare, plan.BoundNull:
+		if b.Op == fn.Eq {
+			return 1
+		}
+	case plan.BoundIn:
+		return max(1, o.listLength(b.Values[0]))
+	case plan.BoundAll:
+		for _, part := range b.Parts {
+			if n := o.points(part); n > 0 {
+				return n
+			}
+		}
+	case plan.BoundEither:
+		total := 0.0
+		for _, part := range b.Parts {
+			n := o.points(part)
+			if n == 0 {
+				return 0
+			}
+			total += n
+		}
+		return total
+	}
+	return 0
+}
+
+func (o *optimizer) boundSelectivity(b *plan.Bound, key *expr.Expr) float64 {
+	if n := o.points(b); n > 0 && b.Kind != plan.BoundNull {
+		return min(1, n*o.equalitySelectivity(key))
+	}
+	switch b.Kind {
+	case plan.BoundNull, plan.BoundPrefix:
+		return matchSelectivity
+	case plan.BoundNotNull:
+		return 1 - matchSelectivity
+	case plan.BoundAll:
+		below := slices.ContainsFunc(b.Parts, func(p *plan.Bound) bool { return p.Op == fn.Lt || p.Op == fn.Le })
+		above := slices.ContainsFunc(b.Parts, func(p *plan.Bound) bool { return p.Op == fn.Gt || p.Op == fn.Ge })
+		share := 1.0
+		if below && above {
+			share = betweenSelectivity
+		}
+		for _, part := range b.Parts {
+			share = min(share, o.boundSelectivity(part, key))
+		}
+		return share
+	case plan.BoundEither:
+		total := 0.0
+		for _, part := range b.Parts {
+			total += o.boundSelectivity(part, key)
+		}
+		return min(1, total)
+	}
+	return inequalitySelectivity
 }

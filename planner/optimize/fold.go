@@ -21,13 +21,27 @@ type folder struct {
 	stmt *plan.Statement
 	env  *fn.Env
 	host foldingHost
-	subs map[expr.Relation]bool
+	done map[plan.Node]bool // the roots of the trees that have been folded
 	err  error
 }
 
-func fold(stmt *plan.Statement, env *Env) error {
-	f := &folder{stmt: stmt, subs: map[expr.Relation]bool{}, host: foldingHost{interrupted: env.Interrupted}}
+func newFolder(stmt *plan.Statement, env *Env) *folder {
+	f := &folder{stmt: stmt, done: map[plan.Node]bool{}, host: foldingHost{interrupted: env.Interrupted}}
 	f.env = &fn.Env{Env: *env.Values, Host: &f.host}
+	return f
+}
+
+// Fold evaluates what is constant in e, which may be nil. It pins all of e's
+// constants: the result is for deciding something, not for running.
+func Fold(e *expr.Expr, env *Env) (*expr.Expr, error) {
+	expr.Pin(e)
+	f := newFolder(&plan.Statement{}, env)
+	e = f.expr(e)
+	return e, f.err
+}
+
+func fold(stmt *plan.Statement, env *Env) error {
+	f := newFolder(stmt, env)
 	f.tree(stmt.Root)
 	for _, c := range stmt.Effects {
 		f.tree(c.Plan)
@@ -36,10 +50,10 @@ func fold(stmt *plan.Statement, env *Env) error {
 }
 
 func (f *folder) tree(root plan.Node) {
-	if f.subs[root] {
+	if f.done[root] {
 		return
 	}
-	f.subs[root] = true
+	f.done[root] = true
 	plan.Walk(root, func(n plan.Node, parts plan.Parts) {
 		switch n := n.(type) {
 		case *plan.CTEScan:
@@ -166,7 +180,8 @@ func (f *folder) choice(e *expr.Expr) *expr.Expr {
 	var kept []*expr.Expr
 	op, arms := e.Op, e.Args
 	if op == expr.SimpleCase {
-		if subject, arms = f.expr(arms[0]), arms[1:]; isConst(subject) {
+		subject, arms = f.expr(arms[0]), arms[1:]
+		if isConst(subject) {
 			op = expr.Case
 		} else {
 			kept, subject = append(kept, subject), nil
@@ -178,7 +193,8 @@ func (f *folder) choice(e *expr.Expr) *expr.Expr {
 			kept = append(kept, cond, f.expr(arms[1]))
 			continue
 		}
-		if expr.Pin(cond); cond.Value.Bool() {
+		expr.Pin(cond)
+		if cond.Value.Bool() {
 			arms = arms[1:2]
 			break
 		}
@@ -210,15 +226,18 @@ func withSubject(cond, subject *expr.Expr) *expr.Expr {
 
 func (f *folder) coalesce(e *expr.Expr) *expr.Expr {
 	var args []*expr.Expr
-	for _, arg := range e.Args {
+	for i, arg := range e.Args {
 		arg = f.expr(arg)
-		if isNull(arg) || isConst(arg) && arg.Lifted != nil && arg.Lifted.Derive != nil && mayBeNull(arg.Lifted.Derive) {
+		// A literal is never NULL, but whether a value computed from one is decides which arguments remain.
+		if arg.Lifted != nil && arg.Lifted.Derive != nil && (isNull(arg) || i < len(e.Args)-1) {
 			expr.Pin(arg)
 		}
-		if !isNull(arg) {
-			if args = append(args, arg); isConst(arg) {
-				break
-			}
+		if isNull(arg) {
+			continue
+		}
+		args = append(args, arg)
+		if isConst(arg) {
+			break
 		}
 	}
 	switch len(args) {
@@ -230,15 +249,6 @@ func (f *folder) coalesce(e *expr.Expr) *expr.Expr {
 	return e.WithArgs(args...)
 }
 
-// mayBeNull reports whether other literals could make a derived constant NULL. Conversions do not.
-func mayBeNull(derive *expr.Expr) bool {
-	if derive.Form != expr.Implicit {
-		return true
-	}
-	from := derive.Args[0].Lifted
-	return from != nil && from.Derive != nil && mayBeNull(from.Derive)
-}
-
 // simplifyLogic gives the tests of a boolean one spelling each, so that they match.
 func simplifyLogic(e *expr.Expr) *expr.Expr {
 	switch op := e.Comparison(); {
@@ -247,7 +257,8 @@ func simplifyLogic(e *expr.Expr) *expr.Expr {
 	case e.Op == expr.Not && e.Args[0].Op == expr.IsNull && !expr.IsRow(e.Args[0].Args[0].Type):
 		return expr.New(expr.IsNotNull, types.Bool, e.Args[0].Args[0])
 	case (op == fn.Eq || op == fn.Ne) && e.Args[0].Type == types.Bool && isConst(e.Args[1]):
-		if expr.Pin(e.Args[1]); e.Args[1].Value.Bool() == (op == fn.Eq) {
+		expr.Pin(e.Args[1])
+		if e.Args[1].Value.Bool() == (op == fn.Eq) {
 			return e.Args[0]
 		}
 		return simplifyLogic(expr.New(expr.Not, types.Bool, e.Args[0]))

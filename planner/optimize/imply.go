@@ -5,6 +5,7 @@ import (
 
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/fn"
+	"github.com/memdb/memdb/sql/types"
 )
 
 // Implies reports whether it can prove that goal, which may be nil, holds for
@@ -30,24 +31,55 @@ func factImplies(fact, goal *expr.Expr) bool {
 	case goal.Op == expr.IsNotNull && !expr.IsRow(goal.Args[0].Type):
 		return rejectsNull(fact, func(e *expr.Expr) bool { return expr.Equal(e, goal.Args[0]) })
 	}
-	known, wanted := fact.Comparison(), goal.Comparison()
-	inList := goal.Op == expr.Any && goal.Func.Comparison == fn.Eq
-	if known == fn.NotComparison || wanted == fn.NotComparison && !inList || !isConst(fact.Args[1]) || !isConst(goal.Args[1]) ||
-		isNull(fact.Args[1]) || isNull(goal.Args[1]) || !expr.Equal(fact.Args[0], goal.Args[0]) {
+	known, ok := asConstantTest(fact)
+	if !ok {
 		return false
 	}
-	expr.Pin(fact.Args[1])
-	compare, value := fact.Args[0].Type.Compare, fact.Args[1].Value
-	if inList {
-		for _, item := range goal.Args[1].Value.Array().Values {
-			if known == fn.Eq && !item.IsNull() && compare(value, item) == 0 {
-				return true
-			}
+	wanted, ok := asConstantTest(goal)
+	if !ok || !expr.Equal(known.subject, wanted.subject) {
+		return false
+	}
+	expr.Pin(known.constant)
+	compare := known.subject.Type.Compare
+	for _, value := range known.values {
+		follows := func(limit types.Value) bool { return comparisonImplies(known.op, wanted.op, compare(value, limit)) }
+		if !slices.ContainsFunc(wanted.values, follows) {
+			return false
 		}
-		return false
 	}
+	return true
+}
+
+// A constantTest is a condition that holds if "subject op value" does for any of values.
+type constantTest struct {
+	subject  *expr.Expr
+	op       fn.Comparison
+	constant *expr.Expr
+	values   []types.Value // the constant, or its elements, but for NULLs
+}
+
+// asConstantTest recognises a comparison with a constant on either side, and IN with a list of constants.
+func asConstantTest(e *expr.Expr) (t constantTest, ok bool) {
+	if e.Op != expr.Call && e.Op != expr.Any || e.Func.Comparison == fn.NotComparison {
+		return t, false
+	}
+	t = constantTest{subject: e.Args[0], op: e.Func.Comparison, constant: e.Args[1]}
+	if e.Op == expr.Call && isConst(t.subject) {
+		t.subject, t.op, t.constant = t.constant, t.op.Mirrored(), t.subject
+	}
+	if !isConst(t.constant) || isNull(t.constant) {
+		return t, false
+	}
+	t.values = []types.Value{t.constant.Value}
+	if e.Op == expr.Any {
+		t.values = slices.DeleteFunc(slices.Clone(t.constant.Value.Array().Values), types.Value.IsNull)
+	}
+	return t, true
+}
+
+// comparisonImplies reports whether "x known a" implies "x wanted b", where order compares a with b.
+func comparisonImplies(known, wanted fn.Comparison, order int) bool {
 	// The fact admits its own constant or not, and the values on one side of it or not.
-	order := compare(value, goal.Args[1].Value)
 	return (!known.Holds(0) || wanted.Holds(order)) &&
 		(!known.Holds(-1) || order <= 0 && wanted.Holds(-1)) &&
 		(!known.Holds(1) || order >= 0 && wanted.Holds(1))

@@ -86,7 +86,8 @@ func (o *optimizer) limit(n *plan.Limit) plan.Node {
 	share := min(1, wanted/rows(c.Input))
 	if sort, ok := c.Input.(*plan.Sort); ok {
 		top := *sort
-		if c.Input, share = &top, 1; n.Ties == nil && !n.Count.Volatile() && !n.Offset.Volatile() {
+		c.Input, share = &top, 1
+		if n.Ties == nil && !n.Count.Volatile() && !n.Offset.Volatile() {
 			top.Top = &c
 		}
 	}
@@ -107,6 +108,14 @@ func (o *optimizer) distinct(n *plan.Distinct, req request) (plan.Node, bool) {
 	input, ordered := o.plan(n.Input, req)
 	node := estimate(&plan.Distinct{Input: input, Keys: n.Keys}, o.groups(rows(input), n.Keys), cost(input)+rows(input)*storeCost)
 	return o.filter(node, above), ordered
+}
+
+// window lets the conditions that keep or drop whole partitions go below it.
+func (o *optimizer) window(n *plan.Window, filters []*expr.Expr) plan.Node {
+	below, above := onKeys(filters, plan.KeyExprs(n.Partition), plan.Output(n))
+	c := *n
+	c.Input = o.filtered(n.Input, below)
+	return o.filter(estimate(&c, rows(c.Input), cost(c.Input)+sortCost(rows(c.Input), 0)), above)
 }
 
 func (o *optimizer) setOp(n *plan.SetOp, filters []*expr.Expr) plan.Node {
@@ -132,7 +141,8 @@ func (o *optimizer) setOp(n *plan.SetOp, filters []*expr.Expr) plan.Node {
 	for i, branch := range n.Branches {
 		input := o.filtered(branch.Input, below[i])
 		c.Branches[i].Input = input
-		if total.Cost += cost(input) + rows(input)*evaluateCost; i == 0 || n.Kind == plan.Union {
+		total.Cost += cost(input) + rows(input)*evaluateCost
+		if i == 0 || n.Kind == plan.Union {
 			total.Rows += rows(input)
 		}
 	}
@@ -147,9 +157,11 @@ func items(slots []expr.Slot, exprs []*expr.Expr) []plan.Item {
 	return list
 }
 
-// cteScan plans a CTE that is read once in the place where it is read.
+// isInlined reports whether a CTE is planned in the place where it is read, rather than stored.
+func isInlined(c *plan.CTE) bool { return c.Scans == 1 && !c.Materialize }
+
 func (o *optimizer) cteScan(n *plan.CTEScan, req request) (plan.Node, bool) {
-	if n.CTE.Scans > 1 || n.CTE.Materialize {
+	if !isInlined(n.CTE) {
 		stored := o.best(n.CTE.Plan)
 		return o.filter(estimate(n, rows(stored), rows(stored)), req.filters), false
 	}

@@ -1,6 +1,6 @@
 // Package optimize turns a plan that says what to compute into one that says
-// how: it folds constants, moves conditions down to the scans, and chooses
-// indexes, join orders and join methods by estimated cost.
+// how: it drops unread columns, folds constants, moves conditions down to the scans,
+// and chooses indexes, join orders and join methods by estimated cost.
 //
 // It works top-down. Each node is asked for its rows under a request (conditions
 // to apply, an order that would be welcome) and builds new nodes to answer it,
@@ -45,6 +45,10 @@ type optimizer struct {
 	columns map[expr.Slot]origin    // of the scans met so far
 	whole   map[plan.Node]plan.Node // answers to the empty request
 	effort  int                     // nodes planned so far
+
+	// What has been finished.
+	ctes map[*plan.CTE]bool
+	subs map[*expr.Sub]bool
 }
 
 // maxEffort bounds the search: past it, only bare tables are tried in more than one way.
@@ -61,39 +65,44 @@ func (r request) orderReads() expr.Slots { return expr.Reads(plan.KeyExprs(r.ord
 
 // Statement optimizes a bound statement in place.
 func Statement(stmt *plan.Statement, env *Env) error {
+	prune(stmt)
 	if err := fold(stmt, env); err != nil {
 		return err
 	}
-	o := &optimizer{Env: env, slots: stmt.Slots, columns: map[expr.Slot]origin{}, whole: map[plan.Node]plan.Node{}}
-	stmt.Root = o.best(stmt.Root)
-	// Subqueries and CTEs come last: until now, any of them might have become a join instead.
-	planned := map[*plan.CTE]bool{}
-	subs := map[*expr.Sub]bool{}
-	var finish func(plan.Node)
-	finishCTE := func(c *plan.CTE) {
-		if !planned[c] {
-			planned[c], c.Plan = true, o.best(c.Plan)
-			finish(c.Plan)
-		}
+	o := &optimizer{
+		Env: env, slots: stmt.Slots, columns: map[expr.Slot]origin{}, whole: map[plan.Node]plan.Node{},
+		ctes: map[*plan.CTE]bool{}, subs: map[*expr.Sub]bool{},
 	}
-	finish = func(root plan.Node) {
-		plan.Walk(root, func(n plan.Node, parts plan.Parts) {
-			if scan, ok := n.(*plan.CTEScan); ok {
-				finishCTE(scan.CTE)
-			}
-			for _, sub := range parts.Subqueries() {
-				if !subs[sub] {
-					subs[sub], sub.Plan = true, o.best(plan.Of(sub))
-					finish(plan.Of(sub))
-				}
-			}
-		})
-	}
-	finish(stmt.Root)
+	stmt.Root = o.finish(stmt.Root)
 	for _, c := range stmt.Effects {
-		finishCTE(c)
+		o.finishCTE(c)
 	}
 	return env.Interrupted()
+}
+
+// finish plans a tree, and then the subqueries and CTEs that remain in it. They
+// come last because until then any of them might have become a join instead.
+func (o *optimizer) finish(root plan.Node) plan.Node {
+	root = o.best(root)
+	plan.Walk(root, func(n plan.Node, parts plan.Parts) {
+		if scan, ok := n.(*plan.CTEScan); ok {
+			o.finishCTE(scan.CTE)
+		}
+		for _, sub := range parts.Subqueries() {
+			if !o.subs[sub] {
+				o.subs[sub] = true
+				sub.Plan = o.finish(plan.Of(sub))
+			}
+		}
+	})
+	return root
+}
+
+func (o *optimizer) finishCTE(c *plan.CTE) {
+	if !o.ctes[c] {
+		o.ctes[c] = true
+		c.Plan = o.finish(c.Plan)
+	}
 }
 
 // best plans all the rows of n, in any order.
@@ -135,6 +144,8 @@ func (o *optimizer) plan(node plan.Node, req request) (result plan.Node, ordered
 		return o.sort(n, req), false
 	case *plan.Aggregate:
 		return o.aggregate(n, req.filters), false
+	case *plan.Window:
+		return o.window(n, req.filters), false
 	case *plan.SetOp:
 		return o.setOp(n, req.filters), false
 	}
@@ -158,10 +169,6 @@ func (o *optimizer) barrier(node plan.Node, limit float64) plan.Node {
 		c := *n
 		c.Input = o.best(n.Input)
 		return after(&c, c.Input, writeCost)
-	case *plan.Window:
-		c := *n
-		c.Input = o.best(n.Input)
-		return estimate(&c, rows(c.Input), cost(c.Input)+sortCost(rows(c.Input), 0))
 	case *plan.Recursive:
 		c := *n
 		c.Branches = slices.Clone(n.Branches)

@@ -147,7 +147,8 @@ func (d *describer) fill(out *Description) {
 		out.Title = "Filter"
 		d.add(out, "Cond", n.Cond)
 	case *Sort:
-		if out.Title = "Sort"; n.Top != nil {
+		out.Title = "Sort"
+		if n.Top != nil {
 			out.Title = "Top-N Sort"
 		}
 		out.add("Sort Key", d.order(n.Keys)...)
@@ -159,7 +160,8 @@ func (d *describer) fill(out *Description) {
 		out.Title = "Unique"
 		d.add(out, "Key", n.Keys...)
 	case *Values:
-		if out.Title = "Values Scan"; len(n.Columns) == 0 {
+		out.Title = "Values Scan"
+		if len(n.Columns) == 0 {
 			out.Title = "Result"
 		}
 	case *FunctionScan:
@@ -206,7 +208,8 @@ func (d *describer) order(keys []SortKey) (texts []string) {
 }
 
 func (d *describer) aggregate(out *Description, n *Aggregate) {
-	if out.Title = "Aggregate"; len(n.Keys) > 0 {
+	out.Title = "Aggregate"
+	if len(n.Keys) > 0 {
 		out.Title = "HashAggregate"
 	}
 	if n.Parallel {
@@ -254,7 +257,8 @@ func (d *describer) scan(out *Description, n *Scan) {
 	default:
 		out.Title = "Index Scan using " + n.Paths[0].Index.Name
 	}
-	if out.Title += " on " + n.Table.Name; n.Alias != n.Table.Name {
+	out.Title += " on " + n.Table.Name
+	if n.Alias != n.Table.Name {
 		out.Title += " " + n.Alias
 	}
 	for _, path := range n.Paths {

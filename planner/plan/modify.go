@@ -164,7 +164,8 @@ type MergeAction struct {
 func (n *Merge) Parts() Parts {
 	p := Parts{Inputs: []Node{n.Input}, Reads: []expr.Slot{n.RowID}}
 	for i, action := range n.Actions {
-		if p.Exprs = append(p.Exprs, &n.Actions[i].Cond); action.Change != nil {
+		p.Exprs = append(p.Exprs, &n.Actions[i].Cond)
+		if action.Change != nil {
 			p = p.writing(action.Change.Write)
 		}
 	}

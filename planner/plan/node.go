@@ -69,11 +69,11 @@ func (p Parts) Subqueries() (subs []*expr.Sub) {
 
 // Output returns the slots that hold a row of n.
 func Output(n Node) expr.Slots {
-	parts := n.Parts()
-	slots := expr.SlotsOf(parts.Defines...)
-	if join, ok := n.(*Join); ok && join.Kind >= Semi {
+	if join, ok := n.(*Join); ok && (join.Kind == Semi || join.Kind == Anti) {
 		return Output(join.Left)
 	}
+	parts := n.Parts()
+	slots := expr.SlotsOf(parts.Defines...)
 	if !parts.Opaque {
 		for _, input := range parts.Inputs {
 			slots = slots.Union(Output(input))

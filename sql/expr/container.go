@@ -80,7 +80,7 @@ func (s *subscripts) eval() (array types.Value, known bool, err error) {
 	s.lo, s.hi = s.lo[:0], s.hi[:0]
 	for i, v := range s.values[1:] {
 		n, upper := int(v.Int()), s.slice && i%2 == 1
-		switch omitted := IsOmittedBound(s.exprs[i+1]); {
+		switch omitted := isOmittedBound(s.exprs[i+1]); {
 		case omitted && upper:
 			n = math.MaxInt
 		case omitted:
@@ -102,8 +102,8 @@ func OmittedBound() *Expr {
 	return e
 }
 
-// IsOmittedBound recognises what [OmittedBound] returns.
-func IsOmittedBound(e *Expr) bool { return e.Op == Const && e.Form == Implicit }
+// isOmittedBound recognises what [OmittedBound] returns.
+func isOmittedBound(e *Expr) bool { return e.Op == Const && e.Form == Implicit }
 
 func (c *Compiler) subscript(e *Expr) evaluator {
 	s := c.subscripts(e.Args, e.Op == Slice)

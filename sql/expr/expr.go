@@ -23,7 +23,7 @@ const (
 	Operand           // what the nearest enclosing binder of kind Index has computed
 	Call              // Func(Args...)
 
-	Relabel   // Args[0] as another type with the same representation
+	Relabel   // Args[0] as another type with the same representation; an Index keeps equal copies apart
 	ViaText   // Args[0] written as text and read back as Type
 	Fit       // Args[0] under the modifier Mod
 	MapArray  // Args[1] for each element of Args[0], which it sees as ArrayElement
@@ -80,7 +80,7 @@ const (
 	Implicit      // a cast that the binder added, or a slice bound that was left out
 	Explicit      // a cast that the user wrote
 	Variadic      // a call whose last argument is the array of its variadic ones
-	Keywords      // a call in SQL's special syntax, such as EXTRACT (… FROM …)
+	Keywords      // SQL's special syntax: a call such as EXTRACT (… FROM …), a row constructor, or IS NOT TRUE
 )
 
 // An Expr is a node of an expression. It is immutable once built, so trees share nodes.
@@ -98,7 +98,7 @@ type Expr struct {
 	Lifted *Lifted
 	Func   *fn.Func
 	Sub    *Sub
-	Name   string // of a Check; otherwise the keyword that stands for the whole, such as CURRENT_DATE
+	Name   string // of a Check; otherwise how the whole is written, such as CURRENT_DATE or t.*
 }
 
 // Lifted makes a constant an input of the plan, so that statements which differ

@@ -50,9 +50,7 @@ func (p Predicate) Holds() (bool, error) {
 
 // compareInts spares the commonest conditions the call of an operator.
 func compareInts(op fn.Comparison, left, right Code) Predicate {
-	less := op == fn.Lt || op == fn.Le || op == fn.Ne
-	equal := op == fn.Eq || op == fn.Le || op == fn.Ge
-	greater := op == fn.Gt || op == fn.Ge || op == fn.Ne
+	less, equal, greater := op.Holds(-1), op.Holds(0), op.Holds(1)
 	holds := func(a, b types.Value) bool {
 		return !a.IsNull() && !b.IsNull() && (less && a.Int() < b.Int() || equal && a.Int() == b.Int() || greater && a.Int() > b.Int())
 	}

@@ -155,14 +155,28 @@ func (p *Printer) condition(e *Expr) string {
 	case Any, All:
 		return p.group("%s %s %s (%s)", p.operand(e, 0), e.Func.Name, map[Op]string{Any: "ANY", All: "ALL"}[e.Op], p.text(e.Args[1]))
 	}
+	return p.rowComparison(e.Args)
+}
+
+// rowComparison prints the tests of a RowCompare as two rows or, if rewriting has
+// left some that no longer compare two operands, as the condition that they amount to.
+func (p *Printer) rowComparison(tests []*Expr) string {
 	var left, right []*Expr
-	for i := 0; i < len(e.Args); i += 2 {
-		if e.Args[i].Op != Call { // folded into a constant
-			return "ROWCOMPARE(" + p.list(e.Args) + ")"
+	for i := 0; i < len(tests); i += 2 {
+		if tests[i].Op != Call {
+			return p.text(lexicographic(tests))
 		}
-		left, right = append(left, e.Args[i].Args[0]), append(right, e.Args[i].Args[1])
+		left, right = append(left, tests[i].Args[0]), append(right, tests[i].Args[1])
 	}
-	return fmt.Sprintf("(ROW(%s) %s ROW(%s))", p.list(left), e.Args[len(e.Args)-1].Func.Name, p.list(right))
+	return fmt.Sprintf("(ROW(%s) %s ROW(%s))", p.list(left), tests[0].Func.Name, p.list(right))
+}
+
+// lexicographic spells out (a, b) < (x, y) as a < x OR a = x AND b < y.
+func lexicographic(tests []*Expr) *Expr {
+	if len(tests) == 1 {
+		return tests[0]
+	}
+	return New(Or, types.Bool, tests[0], New(And, types.Bool, tests[1], lexicographic(tests[2:])))
 }
 
 func truthName(v types.Value) string {
@@ -228,6 +242,8 @@ func (p *Printer) call(e *Expr) string {
 		return "POSITION((" + p.text(e.Args[1]) + ") IN (" + p.text(e.Args[0]) + "))"
 	case name == "substring" && n == 3 && e.Args[1].Type == types.Int4:
 		return fmt.Sprintf("SUBSTRING(%s FROM %s FOR %s)", p.text(e.Args[0]), p.text(e.Args[1]), p.text(e.Args[2]))
+	case name == "substring" && n == 2 && e.Args[1].Type == types.Int4:
+		return fmt.Sprintf("SUBSTRING(%s FROM %s)", p.text(e.Args[0]), p.text(e.Args[1]))
 	case strings.HasSuffix(name, "trim"):
 		side := map[string]string{"btrim": "BOTH ", "ltrim": "LEADING ", "rtrim": "TRAILING "}[name]
 		return "TRIM(" + strings.TrimSpace(side+p.list(e.Args[1:])) + " FROM " + p.text(e.Args[0]) + ")"
@@ -292,7 +308,7 @@ func (p *Printer) container(e *Expr) string {
 		} else if slice {
 			before = ""
 		}
-		if IsOmittedBound(bound) {
+		if isOmittedBound(bound) {
 			text += before + after
 		} else {
 			text += before + p.text(bound) + after

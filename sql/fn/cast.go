@@ -24,7 +24,7 @@ const (
 	Relabel   Method = iota // the value stays as it is
 	ByFunc                  // Cast.Func converts it
 	ByText                  // it is written as text and read back
-	ByElement               // Cast.Elem converts each element of an array
+	ByElement               // each element of an array is cast
 )
 
 // A Cast converts values of one type to another. Type modifiers and the
@@ -33,7 +33,6 @@ const (
 type Cast struct {
 	Method Method
 	Func   *Func
-	Elem   *Cast
 }
 
 // A CastRow is one row of pg_cast.
@@ -92,8 +91,8 @@ func (r *Registry) FindCast(from, to *types.Type, context Context) (Cast, bool) 
 		return row.Cast, row.Context <= context
 	}
 	if from.Kind == types.KindArray && isTrueArray(to) {
-		if elem, ok := r.FindCast(from.Elem, to.Elem, context); ok {
-			return Cast{Method: ByElement, Elem: &elem}, true
+		if _, ok := r.FindCast(from.Elem, to.Elem, context); ok {
+			return Cast{Method: ByElement}, true
 		}
 	}
 	return Cast{Method: ByText}, context >= Assignment && to.Category == types.CategoryString ||

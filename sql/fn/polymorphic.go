@@ -20,7 +20,8 @@ func (r *Registry) bind(params, args []*types.Type) (b binding, ok bool) {
 		if arg == types.Unknown {
 			continue
 		}
-		switch ok = true; param {
+		ok = true
+		switch param {
 		case types.AnyElement, types.AnyNonArray, types.AnyEnum:
 			ok = agree(&b.element, arg)
 		case types.AnyArray:

@@ -1,6 +1,11 @@
 package fn
 
-import "github.com/memdb/memdb/sql/types"
+import (
+	"slices"
+	"strings"
+
+	"github.com/memdb/memdb/sql/types"
+)
 
 // firstOID lies above the OIDs that PostgreSQL gives its types and catalogs,
 // and leaves room below 16384, where users' objects begin.
@@ -40,13 +45,13 @@ func (r *Registry) Add(rows ...Func) {
 }
 
 // Functions lists the functions, aggregates and window functions with a name. Appending to the list copies it.
-func (r *Registry) Functions(name string) []*Func { return clip(r.functions[name]) }
+func (r *Registry) Functions(name string) []*Func { return slices.Clip(r.functions[name]) }
 
 // Operators lists the operators with a symbol. Appending to the list copies it.
-func (r *Registry) Operators(symbol string) []*Func { return clip(r.operators[symbol]) }
+func (r *Registry) Operators(symbol string) []*Func { return slices.Clip(r.operators[symbol]) }
 
 // All lists every row, in the order of their OIDs.
-func (r *Registry) All() []*Func { return clip(r.all) }
+func (r *Registry) All() []*Func { return slices.Clip(r.all) }
 
 // ByOID returns a row, or nil.
 func (r *Registry) ByOID(id types.OID) *Func {
@@ -56,4 +61,4 @@ func (r *Registry) ByOID(id types.OID) *Func {
 	return nil
 }
 
-func clip(rows []*Func) []*Func { return rows[:len(rows):len(rows)] }
+func isSymbol(name string) bool { return strings.IndexByte("+-*/<>=~!@#%^&|`?", name[0]) >= 0 }

@@ -130,7 +130,8 @@ func (r *Registry) match(c candidate, site Site) (Match, error) {
 	b, _ := r.bind(c.args, site.Args)
 	m := Match{Func: f, Positions: c.positions, Args: make([]*types.Type, len(c.args))}
 	for i, p := range c.args {
-		if m.Args[i] = b.resolve(p); p == types.Any || p == types.Record && isRow(site.Args[i]) {
+		m.Args[i] = b.resolve(p)
+		if p == types.Any || p == types.Record && isRow(site.Args[i]) {
 			m.Args[i] = site.Args[i]
 		}
 	}

@@ -1,10 +1,6 @@
 package fn
 
-import (
-	"strings"
-
-	"github.com/memdb/memdb/sql/types"
-)
+import "github.com/memdb/memdb/sql/types"
 
 // The constructors below make the rows of a [Registry]. A row is immutable and
 // strict unless a method says otherwise, and is an operator if its name is a symbol:
@@ -120,39 +116,4 @@ func (f Func) WithColumns(columns ...types.Field) Func {
 func (f Func) Renamed(name string) Func {
 	f.Name = name
 	return f
-}
-
-func isSymbol(name string) bool { return strings.IndexByte("+-*/<>=~!@#%^&|`?", name[0]) >= 0 }
-
-// Symbol returns the operator that tests c.
-func (c Comparison) Symbol() string { return [...]string{"", "=", "<>", "<", "<=", ">", ">="}[c] }
-
-// Holds reports whether c is true of two values whose [types.Codec.Compare] is order.
-func (c Comparison) Holds(order int) bool {
-	switch c {
-	case Eq:
-		return order == 0
-	case Ne:
-		return order != 0
-	case Lt:
-		return order < 0
-	case Le:
-		return order <= 0
-	case Gt:
-		return order > 0
-	}
-	return order >= 0
-}
-
-// Comparisons makes the six operators that test an order, each marked with its [Comparison].
-func Comparisons(left, right *types.Type, compare func(a, b types.Value) int) []Func {
-	rows := make([]Func, 0, Ge)
-	args := Args{left, right}
-	for c := Eq; c <= Ge; c++ {
-		rows = append(rows, Func{
-			Name: c.Symbol(), Args: args, Result: types.Bool, Comparison: c,
-			Binary: func(a, b types.Value) (types.Value, error) { return types.NewBool(c.Holds(compare(a, b))), nil },
-		})
-	}
-	return rows
 }

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -131,6 +132,17 @@ func BindRowExprs(env *Env, site ExprSite, sqls ...schema.SQL) (r RowExprs, err 
 	return r, err
 }
 
+// storedExpr binds an expression from the catalog.
+func (b *binder) storedExpr(sql schema.SQL, s *scope) (e *expr.Expr) {
+	b.stored(func() {
+		n, err := parser.ParseExpr(sql.Text)
+		check(err, nowhere)
+		e = b.expr(n, s)
+	})
+	return e.At(nowhere)
+}
+
+// reread binds a stored expression to the tree that it was printed from, to be printed again.
 func (b *binder) reread(sql schema.SQL, site ExprSite) (e *expr.Expr) {
 	b.stored(func() {
 		n, err := parser.ParseExpr(sql.Text)
@@ -142,18 +154,18 @@ func (b *binder) reread(sql schema.SQL, site ExprSite) (e *expr.Expr) {
 }
 
 func (b *binder) siteScope(site ExprSite) *scope {
-	s := (&scope{}).enter().in(clause{name: usages[site.Usage].clause, noSubqueries: true, noColumns: site.Usage == UseDefault})
+	s := newScope().in(clause{name: usages[site.Usage].clause, noSubqueries: true, noColumns: site.Usage == UseDefault})
 	if site.Value != nil {
 		s.value = expr.NewOperand(expr.DomainValue, site.Value, types.NoMod)
+	}
+	if site.Table == nil {
+		return s
 	}
 	rows := []string{""}
 	if site.Usage == UseTriggerWhen {
 		rows = []string{"old", "new"}
 	}
 	for _, name := range rows {
-		if site.Table == nil {
-			break
-		}
 		r, scan := b.tableSlots(site.Table, name)
 		r.name = scan.Alias
 		s.relations = append(s.relations, s.level.add(r))
@@ -180,7 +192,7 @@ func (b *binder) fitSite(e *expr.Expr, site ExprSite) *expr.Expr {
 	case construct != "":
 		return b.coerce(e, types.Bool, construct)
 	case site.Target == nil:
-		return b.known(b.settle(e))
+		return b.typed(e)
 	case site.Usage != UseTransform:
 		return b.assigned(e, site.Column, site.Target, site.TargetMod, "default expression")
 	}
@@ -197,18 +209,27 @@ func (b *binder) fitSite(e *expr.Expr, site ExprSite) *expr.Expr {
 
 // storedText prints e with the names of the catalog that it will be stored in.
 func (b *binder) storedText(e *expr.Expr, site ExprSite) string {
-	after := b.defining.after
-	// Constants of enums and composites are spelled by their type as it will be.
-	e = e.Replace(func(n *expr.Expr) *expr.Expr {
-		if n.Op != expr.Const || after.Type(n.Type.OID) == nil {
-			return nil
-		}
-		renamed := *n
-		renamed.Type = after.Type(n.Type.OID)
-		return &renamed
-	})
-	return b.printer(after, schema.Path{schema.CatalogNamespace}, b.storedValues(), site).Print(e)
+	return b.storedPrinter(site).Print(b.renamed(e, site))
 }
+
+func (b *binder) storedPrinter(site ExprSite) *expr.Printer {
+	return b.printer(b.defining.after, schema.Path{schema.CatalogNamespace}, b.storedValues(), site)
+}
+
+// renamed returns e with its types as they will be, for they hold the names of labels, fields and tables.
+func (b *binder) renamed(e *expr.Expr, site ExprSite) *expr.Expr {
+	e = e.WithArgs(mapSlice(e.Args, func(arg *expr.Expr) *expr.Expr { return b.renamed(arg, site) })...)
+	if t := b.defining.after.Type(e.Type.OID); t != nil && t.OID >= schema.FirstUserOID {
+		e.Type = t
+		if e.Op == expr.Row && e.Name != "" && site.Usage != UseTriggerWhen {
+			e.Name = wholeRowName(t.Name)
+		}
+	}
+	return e
+}
+
+// unlimitedNames respell the types whose SQL name, without a length, would mean a length of 1.
+var unlimitedNames = map[string]string{"character": "bpchar", "character[]": "bpchar[]", "bit": `"bit"`, "bit[]": `"bit"[]`}
 
 func (b *binder) printer(catalog *schema.Catalog, path schema.Path, values *types.Env, site ExprSite) *expr.Printer {
 	table := site.Table
@@ -231,10 +252,8 @@ func (b *binder) printer(catalog *schema.Catalog, path schema.Path, values *type
 			if current := catalog.Type(t.OID); current != nil {
 				t = current
 			}
-			if t == types.Bpchar && mod == types.NoMod {
-				return t.Name // "character" would mean character(1)
-			}
-			return catalog.FormatType(path, t, mod)
+			name := catalog.FormatType(path, t, mod)
+			return cmp.Or(unlimitedNames[name], name)
 		},
 		FuncName: func(f *fn.Func) string {
 			if def := catalog.Function(f.OID); def != nil {

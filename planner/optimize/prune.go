@@ -1,0 +1,67 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+)
+
+// A pruner drops the columns of subqueries, views and CTEs that nothing reads.
+// That comes before folding, so that a constant which would fail there is never
+// evaluated, and it leaves the joins below such columns free to be reordered.
+//
+// It visits whoever reads a slot before the node that fills it.
+type pruner struct {
+	read expr.Slots
+	done map[plan.Node]bool // the roots of the trees that have been pruned
+}
+
+func prune(stmt *plan.Statement) {
+	p := &pruner{done: map[plan.Node]bool{}}
+	p.tree(stmt.Root, stmt.Output)
+	for _, c := range stmt.Effects {
+		p.tree(c.Plan, c.Columns)
+	}
+}
+
+func (p *pruner) tree(root plan.Node, output []expr.Slot) {
+	if !p.done[root] {
+		p.done[root] = true
+		p.keep(output)
+		p.node(root)
+	}
+}
+
+func (p *pruner) keep(slots []expr.Slot) { p.read = p.read.Union(expr.SlotsOf(slots...)) }
+
+func (p *pruner) node(node plan.Node) {
+	switch n := node.(type) {
+	case *plan.Project:
+		n.Items = slices.DeleteFunc(n.Items, func(item plan.Item) bool { return !p.read.Has(item.Slot) && !item.Expr.Volatile() })
+	case *plan.CTEScan:
+		p.cteScan(n)
+	case *plan.Modify:
+		p.keep(n.Columns) // a view's, which its triggers see
+	}
+	parts := node.Parts()
+	p.read = p.read.Union(parts.Uses())
+	for _, sub := range parts.Subqueries() {
+		p.tree(plan.Of(sub), sub.Columns)
+	}
+	for _, input := range slices.Backward(parts.Inputs) { // the right side of a join may read the left
+		p.node(input)
+	}
+}
+
+func (p *pruner) cteScan(n *plan.CTEScan) {
+	c := n.CTE
+	if isInlined(c) {
+		for i, slot := range slices.Backward(n.Columns) {
+			if !p.read.Has(slot) {
+				n.Columns, c.Columns = slices.Delete(n.Columns, i, i+1), slices.Delete(c.Columns, i, i+1)
+			}
+		}
+	}
+	p.tree(c.Plan, c.Columns)
+}
