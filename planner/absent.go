@@ -7,7 +7,7 @@ import (
 
 // absentTypes are PostgreSQL's built-in types that memdb lacks.
 var absentTypes = strings.Fields(`xml macaddr macaddr8 point line lseg box path polygon circle
-	tsvector tsquery jsonpath pg_lsn pg_snapshot txid_snapshot int4range int8range numrange tsrange tstzrange daterange
+	tsvector tsquery pg_lsn pg_snapshot txid_snapshot int4range int8range numrange tsrange tstzrange daterange
 	int4multirange int8multirange nummultirange tsmultirange tstzmultirange datemultirange`)
 
 // absentFunctions are PostgreSQL's functions for what memdb lacks, by feature.

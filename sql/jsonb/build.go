@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/memdb/memdb/sql/decimal"
 	"github.com/memdb/memdb/sql/pgerr"
 )
 
@@ -25,6 +26,20 @@ func errTooDeep(limit int) error {
 type Member struct {
 	Key   string
 	Value Value
+}
+
+// NewString makes a string.
+func NewString(s string) Value { return Value(rune(String)) + Value(s) }
+
+// NewNumber makes a number, which must be finite.
+func NewNumber(d decimal.Decimal) Value { return Value(d.Append([]byte{byte(Number)})) }
+
+// NewBool makes true or false.
+func NewBool(b bool) Value {
+	if b {
+		return Value(rune(True))
+	}
+	return Value(rune(False))
 }
 
 // NewArray makes an array of the members' values.

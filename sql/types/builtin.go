@@ -99,6 +99,7 @@ var arrayOIDs = map[string]OID{
 	"numeric": 1231, "cstring": 1263, "timetz": 1270, "bit": 1561, "varbit": 1563, "refcursor": 2201,
 	"regprocedure": 2207, "regoper": 2208, "regoperator": 2209, "regclass": 2210, "regtype": 2211, "record": 2287,
 	"uuid": 2951, "json": 199, "jsonb": 3807, "regnamespace": 4090, "regrole": 4097, "xid8": 271, "money": 791,
+	"jsonpath": 4073,
 }
 
 var (
@@ -161,6 +162,7 @@ func init() {
 	define(Interval, intervalCodec())
 	define(JSON, jsonCodec())
 	define(JSONB, jsonbCodec())
+	define(JSONPath, jsonPathCodec())
 	define(Record, rowCodec(nil))
 	define(AnyArray, arrayCodec(nil))
 	define(Void, voidCodec())

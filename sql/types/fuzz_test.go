@@ -15,6 +15,7 @@ var inputSeeds = []string{
 	"2024-03-10 02:30 America/New_York", "294276-12-31 23:59:59.999999", "1999-01-08T04:05:06Z", "12:00 abc3def",
 	"-1 year +2.5 days 03:04", "P1Y2M3DT4H5M6.5S", "-2562047788:00:54.775808", `{"a": [1.0, "\u00e9\ud83d\ude00", null], "": {}}`,
 	"{}", `{1,NULL,"2"}`, "[0:1][-1:-1]={{1},{0}}", `{"2024-01-01 00:00",infinity}`, `{"{\"a\": 1}"}`,
+	`strict $.a[1 to last].**{2} ? (@ like_regex "a" flag "i" || !exists($x))`, "(-$.a * 2).abs() + (1).type()",
 }
 
 // FuzzTextInput gives one text to every built-in type.

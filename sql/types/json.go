@@ -2,13 +2,15 @@ package types
 
 import (
 	"github.com/memdb/memdb/sql/jsonb"
+	"github.com/memdb/memdb/sql/jsonpath"
 	"github.com/memdb/memdb/sql/pgerr"
 )
 
-// The JSON types. A json value is its text; see [NewJSONB] for the other.
+// The JSON types. A json value is its text, and a jsonpath its canonical spelling; see [NewJSONB] for jsonb.
 var (
-	JSON  = base(114, "json", "json", CategoryUser, -1, ReprBytes)
-	JSONB = base(3802, "jsonb", "jsonb", CategoryUser, -1, ReprBytes)
+	JSON     = base(114, "json", "json", CategoryUser, -1, ReprBytes)
+	JSONB    = base(3802, "jsonb", "jsonb", CategoryUser, -1, ReprBytes)
+	JSONPath = base(4072, "jsonpath", "jsonpath", CategoryUser, -1, ReprBytes)
 )
 
 // NewJSONB makes a jsonb value. It is NULL if doc is [jsonb.Missing].
@@ -29,8 +31,35 @@ func jsonCodec() Codec {
 	return Codec{Parse: parse, AppendText: appendRaw, Receive: receiveAsText(parse), AppendBinary: appendRaw}
 }
 
-// jsonbWireVersion precedes the text in jsonb's binary format.
-const jsonbWireVersion = 1
+// jsonWireVersion precedes the text in the binary formats of jsonb and jsonpath.
+const jsonWireVersion = 1
+
+func receiveVersioned(t *Type, parse func(*Env, string) (Value, error)) func(*Env, []byte) (Value, error) {
+	receive := receiveAsText(parse)
+	return func(env *Env, src []byte) (Value, error) {
+		switch {
+		case len(src) == 0:
+			return Null, checkBinarySize(src, 1)
+		case src[0] != jsonWireVersion:
+			return Null, pgerr.New(pgerr.InternalError, "unsupported %s version number %d", t.Name, src[0])
+		}
+		return receive(env, src[1:])
+	}
+}
+
+func jsonPathCodec() Codec {
+	parse := func(_ *Env, text string) (Value, error) {
+		path, err := jsonpath.Parse(text, nil)
+		if err != nil {
+			return Null, err
+		}
+		return NewText(path.String()), nil
+	}
+	return Codec{
+		Parse: parse, AppendText: appendRaw, Receive: receiveVersioned(JSONPath, parse),
+		AppendBinary: func(dst []byte, env *Env, v Value) []byte { return appendRaw(append(dst, jsonWireVersion), env, v) },
+	}
+}
 
 func jsonbCodec() Codec {
 	parse := func(env *Env, text string) (Value, error) {
@@ -41,20 +70,11 @@ func jsonbCodec() Codec {
 		doc, err := jsonb.ParseWithin(text, env.MaxJSONDepth)
 		return NewJSONB(doc), err
 	}
-	receive := receiveAsText(parse)
 	return Codec{
-		Parse:      parse,
-		AppendText: func(dst []byte, _ *Env, v Value) []byte { return v.JSONB().Append(dst) },
-		Receive: func(env *Env, src []byte) (Value, error) {
-			switch {
-			case len(src) == 0:
-				return Null, checkBinarySize(src, 1)
-			case src[0] != jsonbWireVersion:
-				return Null, pgerr.New(pgerr.InternalError, "unsupported jsonb version number %d", src[0])
-			}
-			return receive(env, src[1:])
-		},
-		AppendBinary: func(dst []byte, _ *Env, v Value) []byte { return v.JSONB().Append(append(dst, jsonbWireVersion)) },
+		Parse:        parse,
+		AppendText:   func(dst []byte, _ *Env, v Value) []byte { return v.JSONB().Append(dst) },
+		Receive:      receiveVersioned(JSONB, parse),
+		AppendBinary: func(dst []byte, _ *Env, v Value) []byte { return v.JSONB().Append(append(dst, jsonWireVersion)) },
 		Compare:      func(a, b Value) int { return jsonb.Compare(a.JSONB(), b.JSONB()) },
 		AppendKey: func(dst []byte, v Value) []byte {
 			if v.JSONB().SortsFirst() {

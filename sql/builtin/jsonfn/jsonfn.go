@@ -20,7 +20,7 @@ func Register(r *fn.Registry) {
 	registerContainment(r)
 	registerEdits(r)
 	registerCasts(r)
-	refuseJSONPath(r)
+	registerPaths(r)
 }
 
 // named prefixes a function's name with its format's.
