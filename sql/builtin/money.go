@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/memdb/memdb/sql/builtin/aggfn"
+	"github.com/memdb/memdb/sql/builtin/mathfn"
 	"github.com/memdb/memdb/sql/decimal"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/types"
@@ -34,14 +35,19 @@ func registerMoney(r *fn.Registry) {
 	for _, t := range []*types.Type{types.Int4, types.Int8} {
 		r.AddCast(t, money, fn.Assignment, func(v types.Value) (types.Value, error) { return times(v, types.NewInt(100)) })
 	}
-	r.AddCast(types.Numeric, money, fn.Assignment, func(v types.Value) (types.Value, error) { return cents(v.Numeric().Mul(hundred)) })
+	r.AddCast(types.Numeric, money, fn.Assignment, func(v types.Value) (types.Value, error) {
+		if !v.Numeric().IsFinite() {
+			return types.Null, mathfn.NotAnInteger(v.Numeric(), types.Int8)
+		}
+		return cents(v.Numeric().Mul(hundred))
+	})
 	r.AddCast(money, types.Numeric, fn.Assignment, func(v types.Value) (types.Value, error) {
 		return types.NewNumeric(decimal.New(v.Int(), 2)), nil
 	})
 }
 
 func cents(d decimal.Decimal) (types.Value, error) {
-	if n, fits := d.Int64(); fits && d.IsFinite() {
+	if n, fits := d.Int64(); fits {
 		return types.NewInt(n), nil
 	}
 	return types.Null, types.OutOfRange(types.Money)

@@ -43,15 +43,20 @@ func (w *width) fromFloat(v types.Value) (types.Value, error) {
 }
 
 func (w *width) fromNumeric(v types.Value) (types.Value, error) {
-	switch d := v.Numeric(); {
-	case d.IsNaN():
-		return types.Null, pgerr.New(pgerr.FeatureNotSupported, "cannot convert NaN to %s", w.t.SQLName)
-	case d.IsInf():
-		return types.Null, pgerr.New(pgerr.FeatureNotSupported, "cannot convert infinity to %s", w.t.SQLName)
-	default:
-		n, fits := d.Int64()
-		return w.result(n, !fits)
+	d := v.Numeric()
+	if !d.IsFinite() {
+		return types.Null, NotAnInteger(d, w.t)
 	}
+	n, fits := d.Int64()
+	return w.result(n, !fits)
+}
+
+// NotAnInteger reports that NaN or an infinity was cast to the integer type t.
+func NotAnInteger(d decimal.Decimal, t *types.Type) error {
+	if d.IsNaN() {
+		return pgerr.New(pgerr.FeatureNotSupported, "cannot convert NaN to %s", t.SQLName)
+	}
+	return pgerr.New(pgerr.FeatureNotSupported, "cannot convert infinity to %s", t.SQLName)
 }
 
 func numericToFloat8(v types.Value) (types.Value, error) {
