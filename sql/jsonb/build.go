@@ -12,11 +12,11 @@ import (
 const (
 	// MaxDepth bounds how deeply containers nest, and with that every recursion over a value.
 	MaxDepth = 10000
-	// MaxSize bounds the bytes of a container.
-	MaxSize = 1<<28 - 1
+	// maxSize bounds the bytes of a container.
+	maxSize = 1<<28 - 1
 )
 
-var errTooLarge = pgerr.New(pgerr.ProgramLimitExceeded, "total size of jsonb elements exceeds the maximum of %d bytes", MaxSize)
+var errTooLarge = pgerr.New(pgerr.ProgramLimitExceeded, "total size of jsonb elements exceeds the maximum of %d bytes", maxSize)
 
 func errTooDeep(limit int) error {
 	return pgerr.New(pgerr.StatementTooComplex, "stack depth limit exceeded").WithDetail("JSON values may be nested %d deep.", limit)
@@ -128,7 +128,7 @@ func newContainer(kind Kind, children []node) (node, error) {
 			size += len(children[i].key)
 		}
 	}
-	if size > MaxSize {
+	if size > maxSize {
 		return node{}, errTooLarge
 	}
 	width := 1

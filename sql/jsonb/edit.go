@@ -163,7 +163,7 @@ func (e *edit) inArray(members []Member, level int) (Value, error) {
 	case found:
 	case e.action == Assign && i < 0:
 		return Missing, invalid("path element at position %d is out of range: %d", level+1, given)
-	case e.action == Assign && i > MaxSize/32:
+	case e.action == Assign && i > maxSize/32:
 		return Missing, errTooLarge
 	case e.action == Assign:
 		members = append(append(members, slices.Repeat([]Member{{Value: NullValue}}, i-n)...), Member{})

@@ -12,7 +12,7 @@ import (
 
 func mustParse(t testing.TB, text string) Value {
 	t.Helper()
-	v, err := Parse(text)
+	v, err := Parse(text, 0)
 	if err != nil {
 		t.Fatalf("%.40s: %v", text, err)
 	}
@@ -37,7 +37,7 @@ func TestParseNormalizes(t *testing.T) {
 		`01`:                         "22P02",
 		`1e999999`:                   "22003",
 	} {
-		if got := outcome(Parse(text)); got != want {
+		if got := outcome(Parse(text, 0)); got != want {
 			t.Errorf("%s gives %s, want %s", text, got, want)
 		}
 	}
@@ -74,9 +74,9 @@ func TestNestingIsLimited(t *testing.T) {
 	nested := func(depth int) string { return strings.Repeat("[", depth) + strings.Repeat("]", depth) }
 	deepest := mustParse(t, nested(MaxDepth))
 	for i, got := range []string{
-		outcome(Parse(nested(MaxDepth + 1))),
+		outcome(Parse(nested(MaxDepth+1), 0)),
 		outcome(NullValue, Validate(strings.Repeat(`{"a":`, 1<<20), 0)),
-		outcome(ParseWithin(nested(4), 3)),
+		outcome(Parse(nested(4), 3)),
 		outcome(NullValue, Validate(nested(4), 3)),
 		outcome(NewArray([]Member{{Value: deepest}})),
 		outcome(mustParse(t, "{}").Edit([]string{"a"}, Put, deepest)),
@@ -124,7 +124,7 @@ func FuzzParse(f *testing.F) {
 		if err := Validate(text, 0); (err == nil) != json.Valid([]byte(text)) {
 			t.Fatalf("Validate gives %v", err)
 		}
-		v, err := Parse(text)
+		v, err := Parse(text, 0)
 		if err != nil {
 			return
 		}
@@ -143,7 +143,7 @@ func BenchmarkParse(b *testing.B) {
 	const text = `{"id": 1234, "name": "Ada", "tags": ["a", "b", "c"], "home": {"city": "London", "zip": "N1", "at": [51.5, -0.12]}, "active": true}`
 	b.Run("jsonb", func(b *testing.B) {
 		for b.Loop() {
-			_, _ = Parse(text)
+			_, _ = Parse(text, 0)
 		}
 	})
 	b.Run("encoding/json", func(b *testing.B) {

@@ -16,11 +16,8 @@ type parser struct {
 	expanded int    // bytes of numbers written out in full, which can far exceed the text
 }
 
-// Parse reads JSON text.
-func Parse(text string) (Value, error) { return ParseWithin(text, MaxDepth) }
-
-// ParseWithin is [Parse] for text that may nest only so deep. Zero stands for [MaxDepth], which is also the most.
-func ParseWithin(text string, maxDepth int) (Value, error) {
+// Parse reads JSON text, which may nest only so deep. Zero stands for [MaxDepth], which is also the most.
+func Parse(text string, maxDepth int) (Value, error) {
 	p := parser{lexer: lexer{text: text}, maxDepth: maxDepth, building: true, pending: make([]node, 0, min(len(text)/8, 32))}
 	n, err := p.document()
 	if err != nil {
@@ -30,7 +27,7 @@ func ParseWithin(text string, maxDepth int) (Value, error) {
 }
 
 // Validate checks JSON text as the type json does. That takes numbers of any
-// size, and \u escapes that stand for no character. Depth is limited as in [ParseWithin].
+// size, and \u escapes that stand for no character. Depth is limited as in [Parse].
 func Validate(text string, maxDepth int) error {
 	p := parser{lexer: lexer{text: text}, maxDepth: maxDepth}
 	_, err := p.document()
@@ -87,7 +84,7 @@ func (p *parser) scalar() (node, error) {
 			return node{}, err
 		}
 		digits = d.String()
-		if p.expanded += len(digits); p.expanded > MaxSize {
+		if p.expanded += len(digits); p.expanded > maxSize {
 			return node{}, errTooLarge
 		}
 	}

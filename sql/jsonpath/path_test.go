@@ -51,7 +51,7 @@ func TestHugePathsAreRefused(t *testing.T) {
 }
 
 func TestLimitsStopAnEvaluationEvenWithinAPredicate(t *testing.T) {
-	doc, err := jsonb.Parse(strings.Repeat("[", 50) + strings.Repeat("]", 50))
+	doc, err := jsonb.Parse(strings.Repeat("[", 50)+strings.Repeat("]", 50), 0)
 	if err != nil {
 		t.Fatal(err)
 	}

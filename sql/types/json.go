@@ -67,7 +67,7 @@ func jsonbCodec() Codec {
 		if err := env.affordMembers(text, bytesPerMember); err != nil {
 			return Null, err
 		}
-		doc, err := jsonb.ParseWithin(text, env.MaxJSONDepth)
+		doc, err := jsonb.Parse(text, env.MaxJSONDepth)
 		return NewJSONB(doc), err
 	}
 	return Codec{

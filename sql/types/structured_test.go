@@ -86,7 +86,7 @@ func (s sampler) value(t *types.Type) types.Value {
 			Micros: s.between(-7, 7)*15*datetime.Day + s.between(-1, 1),
 		})
 	case types.JSONB:
-		doc, _ := jsonb.Parse(s.json(2))
+		doc, _ := jsonb.Parse(s.json(2), 0)
 		return types.NewJSONB(doc)
 	}
 	if t.Kind == types.KindArray {
