@@ -147,9 +147,14 @@ func (p *parser) prefixed() *expr {
 		return signed(opMinus, p.value(p.prefixed()))
 	case p.at("exists"):
 		return p.exists()
-	case !p.take("!"):
-		return p.primary()
-	case p.at("exists"):
+	case p.take("!"):
+		return p.negation()
+	}
+	return p.primary()
+}
+
+func (p *parser) negation() *expr {
+	if p.at("exists") {
 		return &expr{op: opNot, left: p.exists()}
 	}
 	return &expr{op: opNot, left: p.predicate(p.parenthesized())}
