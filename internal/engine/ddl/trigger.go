@@ -181,9 +181,12 @@ func noTrigger(o schema.Object, name string) error {
 
 func (e *editor) enableTriggers(cmd *pg.AlterTableCmd) error {
 	var disabled bool
+	var replication byte
 	switch cmd.Subtype {
-	case pg.AlterTableType_AT_EnableAlwaysTrig, pg.AlterTableType_AT_EnableReplicaTrig:
-		return pgerr.Unsupported("enabling a trigger for replication")
+	case pg.AlterTableType_AT_EnableAlwaysTrig:
+		replication = 'A'
+	case pg.AlterTableType_AT_EnableReplicaTrig:
+		replication = 'R'
 	case pg.AlterTableType_AT_DisableTrig, pg.AlterTableType_AT_DisableTrigAll, pg.AlterTableType_AT_DisableTrigUser:
 		disabled = true
 	}
@@ -195,7 +198,7 @@ func (e *editor) enableTriggers(cmd *pg.AlterTableCmd) error {
 	}
 	for i := range e.t.Triggers {
 		if trigger := &e.t.Triggers[i]; cmd.Name == "" || trigger.Name == cmd.Name {
-			trigger.Disabled = disabled
+			trigger.Disabled, trigger.Replication = disabled, replication
 		}
 	}
 	return nil

@@ -29,8 +29,10 @@ func (r *runner) defineView(query *pg.Node) (sql schema.SQL, columns []plan.Colu
 func (r *runner) usesTemporary(sql schema.SQL) bool {
 	return slices.ContainsFunc(sql.Uses, func(use schema.Dependency) bool {
 		switch o := r.catalog().Object(use.Object).(type) {
-		case *schema.Table, *schema.Sequence:
-			return r.isTemporary(o.Header().Namespace)
+		case *schema.Table:
+			return o.Temporary
+		case *schema.Sequence: // that is read, and not just given to nextval
+			return use.Column >= 0 && r.isTemporary(o.Namespace)
 		}
 		return false
 	})

@@ -100,7 +100,7 @@ func statementSettings() []*Definition {
 		flag(TransactionDeferrable, "off", "Whether this transaction waits for a snapshot that cannot fail to serialize."),
 		choice("synchronous_commit", "Whether a commit waits for its log record to be synced.", "on", "off", "local", "remote_write", "remote_apply").
 			applied(func(v *Values, value string) { v.SynchronousCommit = value != "off" }),
-		choice("session_replication_role", "As replica, triggers and foreign keys do not fire.", "origin", "replica", "local").
+		choice("session_replication_role", "As replica, ordinary triggers and foreign keys do not fire.", "origin", "replica", "local").
 			applied(func(v *Values, value string) { v.Replica = value == "replica" }),
 		flag("check_function_bodies", "on", "Whether CREATE FUNCTION checks the body."),
 		text("search_path", `"$user", public`, "The schemas in which unqualified names are sought.").asList(true).checked(checkSearchPath).

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -81,7 +82,7 @@ func infoColumns(s *scan, t *schema.Table) {
 			"ordinal_position": attnum(i), "column_default": optional(s.columnDefault(t, c, false)), "is_nullable": yesOrNo(!c.NotNull),
 			"dtd_identifier": text(fmt.Sprint(i + 1)), "is_self_referencing": yesOrNo(false), "is_identity": yesOrNo(c.Identity != 0),
 			"identity_cycle": yesOrNo(false), "is_generated": text(choose(c.Generated.Text != "", "ALWAYS", "NEVER")),
-			"generation_expression": optional(s.generation(t, c, false)), "is_updatable": yesOrNo(writable),
+			"generation_expression": optional(s.generation(t, c, false)), "is_updatable": yesOrNo(writable && planner.UpdatableColumn(s.Env, t, i)),
 		}
 		typ := c.Type
 		if d := s.Catalog.Domain(typ.OID); d != nil {

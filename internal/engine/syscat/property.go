@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/memdb/memdb/planner"
 	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -24,7 +25,6 @@ func registerRelationFacts(registry *fn.Registry) {
 	add("pg_relation_is_updatable", fn.Args{types.Bool}, types.Int4, func(r *reader, t *schema.Table) types.Value {
 		return integer(choose(r.writable(t), allEvents, 0))
 	})
-	add("pg_column_is_updatable", fn.Args{types.Int2, types.Bool}, types.Bool, func(r *reader, t *schema.Table) types.Value { return boolean(r.writable(t)) })
 	add("pg_relation_is_publishable", nil, types.Bool, func(_ *reader, t *schema.Table) types.Value {
 		return boolean(t.Kind == schema.KindTable && !t.System && !t.Temporary && !t.Unlogged)
 	})
@@ -45,6 +45,10 @@ func registerRelationFacts(registry *fn.Registry) {
 			AsVolatile().WithColumns(fn.Column("relid", types.Regclass)),
 		fn.Set("pg_partition_tree", fn.Args{types.Regclass}, types.Record, noRows).AsVolatile().WithColumns(fn.Column("relid", types.Regclass),
 			fn.Column("parentrelid", types.Regclass), fn.Column("isleaf", types.Bool), fn.Column("level", types.Int4)),
+		stable("pg_column_is_updatable", fn.Args{types.Regclass, types.Int2, types.Bool}, types.Bool, func(r *reader, args []types.Value) types.Value {
+			t, n := r.Catalog.Table(oid(args[0])), int(args[1].Int())
+			return boolean(t != nil && n >= 1 && n <= len(t.Columns) && planner.UpdatableColumn(r.Env, t, n-1))
+		}),
 		stable("pg_relation_filenode", fn.Args{types.Regclass}, types.Oid, func(r *reader, args []types.Value) types.Value {
 			t, o := r.Catalog.Table(oid(args[0])), r.Catalog.Object(oid(args[0]))
 			return when(o != nil && (t == nil || t.Storage != 0), args[0])

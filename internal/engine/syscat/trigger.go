@@ -1,6 +1,7 @@
 package syscat
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,7 +18,7 @@ func triggerRows(s *scan, t *schema.Table) {
 		}
 		s.add(row{
 			"oid": integer(trigger.ID), "tgrelid": integer(t.ID), "tgname": text(trigger.Name), "tgfoid": integer(trigger.Function),
-			"tgtype": integer(trigger.Type()), "tgenabled": integer(choose(trigger.Disabled, 'D', 'O')),
+			"tgtype": integer(trigger.Type()), "tgenabled": integer(choose(trigger.Disabled, 'D', cmp.Or(trigger.Replication, 'O'))),
 			"tgconstraint": integer(choose(trigger.Constraint, trigger.ID, 0)),
 			"tgdeferrable": boolean(trigger.Deferrable), "tginitdeferred": boolean(trigger.InitiallyDeferred),
 			"tgnargs": integer(len(trigger.Args)), "tgargs": text(args), "tgattr": types.NewVector(types.Int2, mapped(trigger.Columns, attnum)),

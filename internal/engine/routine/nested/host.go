@@ -30,7 +30,7 @@ type Host interface {
 
 	// Setting returns a setting as SHOW prints it.
 	Setting(name string) (string, error)
-	// Replica reports whether session_replication_role turns triggers and foreign keys off.
+	// Replica reports whether session_replication_role is replica.
 	Replica() bool
 	// Notice sends a notice, whose Severity is set.
 	Notice(notice *pgerr.Error)

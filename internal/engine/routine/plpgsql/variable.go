@@ -195,14 +195,9 @@ func (p *reader) dataType(v *variable, terminators ...string) {
 }
 
 func namedType(text string) typeLookup {
-	cast, err := parser.ParseExpr("NULL::" + text)
+	name, err := parser.ParseTypeName(text)
 	check(err)
-	if cast.GetTypeCast().GetArg().GetAConst() == nil {
-		panic(mistake(`invalid type name "%s"`, text))
-	}
-	return func(env *planner.Env) (*types.Type, int32, error) {
-		return planner.ResolveType(env, cast.GetTypeCast().TypeName)
-	}
+	return func(env *planner.Env) (*types.Type, int32, error) { return planner.ResolveType(env, name) }
 }
 
 // rowTypeOf is %ROWTYPE.

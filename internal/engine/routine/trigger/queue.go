@@ -30,6 +30,7 @@ type Queue struct {
 	call func(*Firing) (types.Value, error)
 
 	catalog  *schema.Catalog // that watchers were made from
+	replica  bool            // and the session_replication_role that they are for
 	watchers map[watchKey]*watcher
 	depth    int // of running triggers
 

@@ -53,8 +53,8 @@ func (q *Queue) Watch(table *schema.Table, event schema.Event, assigned []int) e
 }
 
 func (q *Queue) watch(table *schema.Table, event schema.Event, assigned []int) *watcher {
-	if catalog := q.conn.Catalog(); catalog != q.catalog {
-		q.catalog, q.watchers = catalog, map[watchKey]*watcher{}
+	if catalog, replica := q.conn.Catalog(), q.conn.Replica(); catalog != q.catalog || replica != q.replica {
+		q.catalog, q.replica, q.watchers = catalog, replica, map[watchKey]*watcher{}
 	}
 	key := watchKey{table.ID, event}
 	w, known := q.watchers[key]
@@ -62,10 +62,7 @@ func (q *Queue) watch(table *schema.Table, event schema.Event, assigned []int) *
 		w = q.newWatcher(table, event)
 		q.watchers[key] = w
 	}
-	switch {
-	case w == nil || q.conn.Replica():
-		return nil
-	case !w.hasTriggers:
+	if w == nil || !w.hasTriggers {
 		return w
 	}
 	own := *w
@@ -88,16 +85,17 @@ func (q *Queue) openChange(key watchKey) *change {
 func (q *Queue) newWatcher(table *schema.Table, event schema.Event) *watcher {
 	w := &watcher{queue: q, table: table, event: event}
 	for i := range table.Triggers {
-		if def := &table.Triggers[i]; def.Events&event != 0 && !def.Disabled {
+		if def := &table.Triggers[i]; def.Events&event != 0 && q.isEnabled(def) {
 			w.add(def)
 		}
 	}
-	if !table.ForeignKeysDisabled && event&(schema.Insert|schema.Update) != 0 {
+	enforced := !table.ForeignKeysDisabled && !q.replica
+	if enforced && event&(schema.Insert|schema.Update) != 0 {
 		for i := range table.ForeignKeys {
 			w.afterRow = append(w.afterRow, newCheck(q, table, &table.ForeignKeys[i]))
 		}
 	}
-	if !table.ForeignKeysDisabled && event&(schema.Update|schema.Delete) != 0 {
+	if enforced && event&(schema.Update|schema.Delete) != 0 {
 		for _, ref := range q.catalog.References(table.ID) {
 			w.afterRow = append(w.afterRow, newAction(q, ref, event))
 		}
@@ -107,6 +105,10 @@ func (q *Queue) newWatcher(table *schema.Table, event schema.Event) *watcher {
 	}
 	slices.SortStableFunc(w.afterRow, func(a, b reaction) int { return strings.Compare(a.subject().order, b.subject().order) })
 	return w
+}
+
+func (q *Queue) isEnabled(def *schema.Trigger) bool {
+	return !def.Disabled && (def.Replication == 'A' || q.replica == (def.Replication == 'R'))
 }
 
 func (w *watcher) add(def *schema.Trigger) {
