@@ -64,6 +64,9 @@ func (b *binder) findName(n *pg.ColumnRef, s *scope) *expr.Expr {
 				return e
 			}
 			if r := b.findRelation(&scope{relations: s.relations}, parts, pos); r != nil {
+				if b.defining != nil { // a column that is added later must not take the name over
+					b.defining.edit(func() { n.Fields = []*pg.Node{pg.MakeStrNode(name), pg.MakeAStarNode()} })
+				}
 				return b.wholeRow(r)
 			}
 		}

@@ -90,8 +90,11 @@ func (b *binder) expandList(list []*pg.Node, s *scope, bind func(*pg.Node, *scop
 	for _, arg := range list {
 		if star := b.expandStar(arg, s); star != nil {
 			values = append(values, mapSlice(star.outputs, func(o output) *expr.Expr { return o.expr })...)
-		} else {
-			values = append(values, bind(arg, s))
+			continue
+		}
+		values = append(values, bind(arg, s))
+		if b.defining != nil {
+			b.keepWhole(arg)
 		}
 	}
 	return values

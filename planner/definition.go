@@ -76,8 +76,11 @@ func (b *binder) useTable(n *pg.RangeVar, r *relation) {
 
 // storedName notes the use of c, and returns the name that it will have.
 func (b *binder) storedName(c column) string {
-	if c.position < 0 {
+	switch {
+	case c.position < 0:
 		return c.name
+	case c.owner.rowType != nil:
+		return b.storedField(c.owner.rowType, c.name)
 	}
 	return b.storedColumn(c.owner.table, c.position)
 }
@@ -106,9 +109,7 @@ func (b *binder) useField(n *pg.String, row *types.Type) {
 // respell returns the stored spelling of a column that was found in r.
 func (b *binder) respell(c column, r *relation, s *scope) []*pg.Node {
 	name := pg.MakeStrNode(b.storedName(c))
-	if r.name == "" && c.owner != nil {
-		r = c.owner
-	}
+	r = qualifierOf(c, r)
 	var visible *relation
 	if err := attempt(func() { visible = b.findRelation(s, []string{r.name}, nowhere) }); err != nil {
 		return append(b.storedPath(r.table.Namespace, r.name), name) // two tables have the name
@@ -119,16 +120,33 @@ func (b *binder) respell(c column, r *relation, s *scope) []*pg.Node {
 	return []*pg.Node{pg.MakeStrNode(r.name), name}
 }
 
-// spellOut returns the targets that a star stands for. Fields of an anonymous record stay a star.
+// qualifierOf returns r or, if that is a join without a name, the item of it that c comes from.
+func qualifierOf(c column, r *relation) *relation {
+	if r.name == "" && c.owner != nil {
+		return c.owner
+	}
+	return r
+}
+
+// spellOut returns the targets that a star stands for. What names cannot tell apart stays
+// a star: the fields of an anonymous record, and a relation with two columns of one name.
 func (b *binder) spellOut(n *pg.Node, star *star, s *scope) (targets []*pg.Node) {
 	add := func(name string, value *pg.Node) {
 		target := pg.MakeResTargetNodeWithVal(value, nowhere)
 		b.keepName(target.GetResTarget(), name)
 		targets = append(targets, target)
 	}
+	var starred *relation
 	for _, r := range star.relations {
 		for _, c := range r.columns {
-			add(c.name, pg.MakeColumnRefNode(b.respell(c, r, s), nowhere))
+			name := b.respell(c, r, s)
+			switch source := qualifierOf(c, r); {
+			case len(name) == 1 || !source.repeatsName():
+				add(c.name, pg.MakeColumnRefNode(name, nowhere))
+			case source != starred:
+				starred, name[len(name)-1] = source, pg.MakeAStarNode()
+				targets = append(targets, pg.MakeResTargetNodeWithVal(pg.MakeColumnRefNode(name, nowhere), nowhere))
+			}
 		}
 	}
 	if star.row == nil {
@@ -144,6 +162,16 @@ func (b *binder) spellOut(n *pg.Node, star *star, s *scope) (targets []*pg.Node)
 		add(o.name, &pg.Node{Node: &pg.Node_AIndirection{AIndirection: &pg.A_Indirection{Arg: written.Arg, Indirection: path}}})
 	}
 	return targets
+}
+
+// keepWhole is for an item of a list in which a star would be expanded. If it is
+// the name of a whole row, and so is respelled t.*, it becomes COALESCE(t.*).
+func (b *binder) keepWhole(item *pg.Node) {
+	b.defining.edit(func() {
+		if isStar(item.GetColumnRef().GetFields()) {
+			item.Node = &pg.Node_CoalesceExpr{CoalesceExpr: &pg.CoalesceExpr{Args: []*pg.Node{{Node: item.Node}}}}
+		}
+	})
 }
 
 // keepName gives a target an alias if, once respelled, it would have another name.

@@ -74,11 +74,18 @@ func (b *binder) usingNames(n *pg.JoinExpr, left, right []column) (using []strin
 			using = append(using, l.name)
 		}
 	}
-	if b.defining != nil && len(using) > 0 {
-		// Columns that are added later must not join in.
-		b.defining.edit(func() { n.IsNatural, n.UsingClause = false, mapSlice(using, pg.MakeStrNode) })
+	if b.defining != nil {
+		b.defining.edit(func() { spellOutNatural(n, using) })
 	}
 	return using
+}
+
+// spellOutNatural keeps the columns that are added later out of a natural join.
+func spellOutNatural(n *pg.JoinExpr, using []string) {
+	n.IsNatural, n.UsingClause = false, mapSlice(using, pg.MakeStrNode)
+	if len(using) == 0 {
+		n.Quals = &pg.Node{Node: &pg.Node_AConst{AConst: &pg.A_Const{Val: &pg.A_Const_Boolval{Boolval: &pg.Boolean{Boolval: true}}}}}
+	}
 }
 
 // takeColumn removes a column of USING from its side.

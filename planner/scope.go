@@ -117,7 +117,7 @@ type column struct {
 	name     string
 	slot     expr.Slot
 	owner    *relation // the FROM item that it comes from; nil if USING made it
-	position int       // in the owner's table, unless the column has an alias: then -1
+	position int       // in the owner's table or row type, unless the column has an alias: then -1
 }
 
 // add makes r part of the level.
@@ -163,6 +163,15 @@ func (r *relation) find(name string, pos int32) (found column, ok bool) {
 		}
 	}
 	return found, ok
+}
+
+// repeatsName reports whether two columns of r have one name, as those of a subquery or a join may.
+func (r *relation) repeatsName() bool {
+	seen := make(map[string]bool, len(r.columns))
+	for _, c := range r.columns {
+		seen[c.name] = true
+	}
+	return len(seen) < len(r.columns)
 }
 
 func ambiguousColumn(name string, pos int32) failure {

@@ -31,6 +31,7 @@ func (b *binder) targets(list *[]*pg.Node, s *scope) (outputs []output) {
 		}
 		outputs = append(outputs, o)
 		if b.defining != nil {
+			b.keepWhole(target.Val)
 			b.keepName(target, o.name)
 			written = append(written, n)
 		}

@@ -37,6 +37,9 @@ func (b *binder) functionRelation(n *pg.RangeFunction, s *scope) *relation {
 		r.scalar = !only.Expand
 		if only.Expand && only.Expr.Type.OID != types.Record.OID {
 			r.rowType = only.Expr.Type.Underlying()
+			for i := range r.columns {
+				r.columns[i].position = i
+			}
 		}
 	}
 	if n.Ordinality {
