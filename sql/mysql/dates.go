@@ -68,8 +68,13 @@ func (u unit) difference() string {
 	return "(12 * EXTRACT(year FROM " + age + ") + EXTRACT(month FROM " + age + ")) / " + u.months
 }
 
+// interval rounds the count as MySQL does, which keeps only the fractions of seconds.
 func (t *translation) interval(count sqlparser.Expr, name string) string {
-	return "(" + cast(t.value(count), "double precision") + " * INTERVAL '" + unitNamed(name).interval + "')"
+	value := t.value(count)
+	if !isConstant(count, sqlparser.IntVal) && !strings.EqualFold(name, "second") {
+		value = "round(" + cast(value, "numeric") + ")"
+	}
+	return "(" + cast(value, "double precision") + " * INTERVAL '" + unitNamed(name).interval + "')"
 }
 
 // formatFields are the specifiers of DATE_FORMAT as patterns of to_char.

@@ -24,7 +24,7 @@ type expressionState struct {
 
 // nameRules say what a bare column name means where PostgreSQL's rules differ.
 type nameRules struct {
-	aliases map[string]sqlparser.Expr // in HAVING
+	aliases map[string]sqlparser.Expr // in HAVING and ORDER BY
 	target  string                    // in ON DUPLICATE KEY UPDATE
 }
 

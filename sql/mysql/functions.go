@@ -65,13 +65,6 @@ func (t *translation) expand(template string, args []sqlparser.Expr) string {
 	})
 }
 
-// withoutAliases makes names mean columns, as they do within an aggregate.
-func (t *translation) withoutAliases() (restore func()) {
-	rules := t.names
-	t.names.aliases = nil
-	return func() { t.names = rules }
-}
-
 func firstOf(items sqlparser.SelectExprs) sqlparser.SelectExpr {
 	if len(items) == 0 {
 		return nil
@@ -123,15 +116,17 @@ func (t *translation) concat(args []sqlparser.Expr) string {
 	return "(" + mapJoin(args, " || ", func(arg sqlparser.Expr) string { return cast(t.value(arg), "text") }) + ")"
 }
 
-// substring counts a negative start from the end, and finds nothing at 0.
+// substring counts a negative start from the end, and finds nothing at 0 or for a negative length.
 func (t *translation) substring(args []sqlparser.Expr) string {
 	start, length := "{2}", ""
 	if !isPositive(args[1]) {
 		start = "CASE WHEN {2} > 0 THEN {2} WHEN {2} < 0 AND {2} + length({1:text}) >= 0 THEN {2} + length({1:text}) + 1 " +
 			"WHEN {2} <= 0 THEN length({1:text}) + 1 END"
 	}
-	if len(args) == 3 {
+	if len(args) == 3 && isPositive(args[2]) {
 		length = ", {3:integer}"
+	} else if len(args) == 3 {
+		length = ", greatest({3:integer}, 0 * {3:integer})"
 	}
 	return t.expand("substr({1:text}, CAST("+start+" AS integer)"+length+")", args)
 }

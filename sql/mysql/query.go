@@ -48,7 +48,7 @@ func (t *translation) selectStatement(statement sqlparser.SQLNode) string {
 
 	switch s := statement.(type) {
 	case *sqlparser.Select:
-		return t.selectCore(s) + t.orderBy(s.OrderBy) + t.limit(s.Limit) + locks[s.Lock]
+		return t.selectCore(s) + t.selectOrder(s) + t.limit(s.Limit) + locks[s.Lock]
 	case *sqlparser.ParenSelect:
 		return "(" + t.selectStatement(s.Select) + ")"
 	case *sqlparser.Union:
@@ -70,22 +70,11 @@ func (t *translation) selectCore(s *sqlparser.Select) string {
 		text += " GROUP BY " + t.values(s.GroupBy)
 	}
 	if s.Having != nil {
-		t.names.aliases = havingAliases(s)
+		t.names.aliases = t.havingAliases(s)
 		text += " HAVING " + t.condition(s.Having.Expr)
 		t.names.aliases = nil
 	}
 	return text
-}
-
-// havingAliases returns the select items that HAVING may name, which in PostgreSQL it may not.
-func havingAliases(s *sqlparser.Select) map[string]sqlparser.Expr {
-	aliases := map[string]sqlparser.Expr{}
-	for _, item := range s.SelectExprs {
-		if item, ok := item.(*sqlparser.AliasedExpr); ok && !item.As.IsEmpty() {
-			aliases[item.As.Lowered()] = item.Expr
-		}
-	}
-	return aliases
 }
 
 func isDual(from sqlparser.TableExprs) bool {
@@ -129,6 +118,9 @@ func (t *translation) orderBy(order sqlparser.OrderBy) string {
 		return "" // MySQL's way to ask for no order
 	}
 	return " ORDER BY " + mapJoin(order, ", ", func(key *sqlparser.Order) string {
+		if isColumn(key.Expr) { // which PostgreSQL takes for an alias by itself
+			defer t.withoutAliases()()
+		}
 		if key.Direction == sqlparser.DescScr {
 			return t.value(key.Expr) + " DESC"
 		}

@@ -51,7 +51,7 @@ func (t *translation) flatten(list *tableList, exprs ...sqlparser.TableExpr) {
 // target finds the table that has a label or, if that is empty, a column.
 func (l *tableList) target(label, column string) source {
 	i := slices.IndexFunc(l.sources, func(s source) bool {
-		return s.table != nil && (s.label == label || label == "" && (len(l.sources) == 1 || s.table.Column(column) >= 0))
+		return s.table != nil && (s.label == label || label == "" && (len(l.sources) == 1 || s.hasColumn(column)))
 	})
 	if i < 0 && label == "" {
 		refuse(pgerr.UndefinedColumn, `column "%s" does not exist`, column)
