@@ -139,14 +139,28 @@ func (tx *Tx) provideTrees(table schema.OID) error {
 	fresh := h.pages.Load() == 0 && storageOf(tx.db.Catalog().Object(table)) != h.id
 	for _, index := range catalog.Indexes(table) {
 		if t := h.tree(index.Storage); t == nil {
-			if err := tx.addTree(newTree(h, catalog, index), fresh); err != nil {
+			if err := tx.addTree(newTree(h, tx.excerpt(index), index), fresh); err != nil {
 				return err
 			}
 		} else if fresh && !t.built.Load() {
-			t.catalog = catalog
+			t.catalog = tx.excerpt(index)
 		}
 	}
 	return nil
+}
+
+// excerpt returns a catalog that is enough to build an index from. A tree keeps it until
+// then, and if each kept the version that it was made in, many unused tables would hold
+// as many versions. Only an expression or a user's type needs the whole.
+func (tx *Tx) excerpt(def *schema.Index) *schema.Catalog {
+	catalog := tx.Catalog()
+	table := catalog.Table(def.Table)
+	usersType := func(key schema.IndexKey) bool { return table.Columns[key.Column].Type.OID >= schema.FirstUserOID }
+	namespace := catalog.Namespace(table.Namespace)
+	if namespace == nil || isComputed(def) || slices.ContainsFunc(def.Keys, usersType) {
+		return catalog
+	}
+	return tx.db.store.options.Catalog.With(namespace, table, def)
 }
 
 func (tx *Tx) addTree(t *tree, lazy bool) error {
@@ -259,4 +273,14 @@ func lasting(catalog *schema.Catalog, o schema.Object) bool {
 		}
 	}
 	return namespace == nil || !namespace.Temporary
+}
+
+// temporaryNeed returns something that an object depends on and that does not last, or nil.
+func temporaryNeed(catalog *schema.Catalog, o schema.Object) schema.Object {
+	for _, link := range schema.Links(o) {
+		if needed := catalog.Holder(link.To.Object); needed != nil && !lasting(catalog, needed) {
+			return needed
+		}
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 )
 
@@ -50,6 +51,20 @@ func (db *Database) freeze(snap Snapshot) *frozen {
 	return f
 }
 
+// checkComplete refuses a copy that would lack something temporary which its objects need. whole has both kinds.
+func (f *frozen) checkComplete(whole *schema.Catalog) error {
+	if f.catalog == whole {
+		return nil
+	}
+	for o := range f.catalog.User() {
+		if needed := temporaryNeed(whole, o); needed != nil {
+			return pgerr.New(pgerr.ObjectInUse, `source database "%s" is being accessed by other users`, f.name).
+				WithDetail(`"%s" depends on the temporary "%s", which a copy would lack.`, o.Header().Name, needed.Header().Name)
+		}
+	}
+	return nil
+}
+
 // cloneInto fills a new database with what is committed in db. The two share
 // every page that is at rest, and the clone builds each index when it first needs it.
 func (db *Database) cloneInto(clone *Database) error {
@@ -60,8 +75,11 @@ func (db *Database) cloneInto(clone *Database) error {
 	}
 	defer tx.Close()
 	db.altering.Lock()
-	f := db.freeze(tx.session.Peek())
+	whole, f := db.Catalog(), db.freeze(tx.session.Peek())
 	db.altering.Unlock()
+	if err := f.checkComplete(whole); err != nil {
+		return err
+	}
 
 	states := make(map[counterID]counterState, len(f.counters))
 	for _, c := range f.counters {

@@ -74,11 +74,9 @@ func (tx *Tx) lastingChanges() ([]loggedChange, error) {
 
 // checkLinksLast refuses an object that a crash would leave without something that it needs.
 func checkLinksLast(catalog *schema.Catalog, o schema.Object) error {
-	for _, link := range schema.Links(o) {
-		if needed := catalog.Holder(link.To.Object); needed != nil && !lasting(catalog, needed) {
-			return pgerr.Unsupported("a permanent object that depends on a temporary one").
-				WithDetail("\"%s\" would be kept in the data directory, and \"%s\" would not.", o.Header().Name, needed.Header().Name)
-		}
+	if needed := temporaryNeed(catalog, o); needed != nil {
+		return pgerr.Unsupported("a permanent object that depends on a temporary one").
+			WithDetail("\"%s\" would be kept in the data directory, and \"%s\" would not.", o.Header().Name, needed.Header().Name)
 	}
 	return nil
 }
