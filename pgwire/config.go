@@ -23,6 +23,10 @@ type Config struct {
 	TLS        *tls.Config // offered to clients that ask for it
 	RequireTLS bool        // and the others are refused
 
+	// BusyPoll is how long a thread stays awake for the next request. With none,
+	// or where there is no [busypoll.Poller], each connection is a plain goroutine.
+	BusyPoll time.Duration
+
 	MaxMessage     int           // bytes, once the client is admitted
 	MaxStartups    int           // connections that are not admitted yet
 	StartupTimeout time.Duration // from connecting to being admitted
@@ -35,6 +39,9 @@ const (
 	DefaultMaxStartups    = 2000
 	DefaultStartupTimeout = time.Minute
 )
+
+// UsualBusyPoll covers the time that a client on the same machine takes to send its next request.
+const UsualBusyPoll = 100 * time.Microsecond
 
 func (c Config) orDefaults() Config {
 	c.Logger = cmp.Or(c.Logger, zap.NewNop())

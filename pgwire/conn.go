@@ -15,6 +15,7 @@ import (
 	"github.com/jackc/pgproto3/v2"
 	"go.uber.org/zap"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/internal/engine"
 	"github.com/memdb/memdb/sql/parser"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -57,12 +58,12 @@ type conn struct {
 
 	reported        map[string]string // settings, as the client knows them
 	reportedVersion uint64
+	_               cacheline.Pad
 }
 
 func newConn(server *Server, socket net.Conn) *conn {
 	c := &conn{server: server, socket: socket, reported: map[string]string{}}
-	stream := direct(socket, &server.replies)
-	c.in.source, c.out.sink = stream, stream
+	c.in.source, c.out.sink = socket, socket
 	c.simple = engine.Output{Columns: c.describeRows, Row: c.sendRow, Complete: c.sendComplete}
 	c.extended = engine.Output{Columns: c.expectRows, Row: c.sendRow, Complete: c.sendComplete}
 	return c

@@ -7,10 +7,15 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/memdb/memdb/pgwire/busypoll"
 )
 
 // hasHungUp reports, without reading, whether the client has closed its end.
 func hasHungUp(socket net.Conn) (gone bool) {
+	if polled, ok := socket.(*busypoll.Socket); ok {
+		return polled.HungUp()
+	}
 	file, ok := socket.(syscall.Conn)
 	if !ok {
 		return false

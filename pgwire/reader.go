@@ -66,6 +66,13 @@ func (r *reader) frame(prefix, limit int) ([]byte, error) {
 }
 
 func (r *reader) need(n int) error {
+	if len(r.buf)-r.start >= n {
+		return nil
+	}
+	return r.fill(n)
+}
+
+func (r *reader) fill(n int) error {
 	for r.buffered() < n {
 		switch unread := r.buffered(); {
 		case unread == cap(r.buf):

@@ -1,7 +1,7 @@
 // Package pgwire serves an engine over PostgreSQL's wire protocol. It knows no
 // SQL. It is memdb's own, not a supported API.
 //
-// Each connection has one goroutine, one buffer that messages are read into and
+// Each connection has one goroutine or coroutine, one buffer that messages are read into and
 // decoded in place, and one that replies are appended to until the round trip
 // ends. The messages of an ordinary round trip are coded here, because pgproto3
 // allocates for them; it codes all the others.
@@ -15,12 +15,12 @@ import (
 	"os"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/memdb/memdb/internal/engine"
+	"github.com/memdb/memdb/pgwire/busypoll"
 	"github.com/memdb/memdb/sql/pgerr"
 )
 
@@ -29,9 +29,6 @@ const patrolInterval = 100 * time.Millisecond
 
 // A Server accepts clients for an engine. It is safe for concurrent use.
 type Server struct {
-	replies atomic.Uint64 // written so far, which tells a connection whether others are busy
-	_       [64]byte      // keeps that off the cache line of what they all read
-
 	engine  *engine.Engine
 	config  Config
 	account func() (*account, error) // nil if there is no password
@@ -40,6 +37,7 @@ type Server struct {
 	done    chan struct{}  // closed under mu
 
 	mu         sync.Mutex
+	poller     *busypoll.Poller // nil if package net serves
 	listeners  []net.Listener
 	conns      map[*conn]struct{}
 	starting   list.List // of the conns that are not admitted yet, oldest first
@@ -93,6 +91,7 @@ func (s *Server) Serve(listener net.Listener) error {
 	}
 	s.mu.Lock()
 	s.listeners = append(s.listeners, listener)
+	s.openPoller()
 	s.mu.Unlock()
 
 	for !s.closed() {
@@ -119,19 +118,54 @@ func (s *Server) start(socket net.Conn) {
 		_ = socket.Close() // nothing was said on it
 		return
 	}
+	polled := s.adopt(socket)
+	if polled != nil {
+		socket = polled
+	}
 	c := newConn(s, socket)
 	s.conns[c] = struct{}{}
 	s.beginStartup(c)
-	s.running.Go(func() {
+	s.running.Add(1)
+	serve := func() {
+		defer s.running.Done()
 		c.serve()
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.conns, c)
-	})
+	}
+	if polled != nil {
+		polled.Go(serve)
+	} else {
+		go serve()
+	}
 	if !s.patrolling {
 		s.patrolling = true
 		s.running.Go(s.patrol)
 	}
+}
+
+// openPoller needs s.mu. Package net is as right as the poller, so no failure here or in adopt is fatal.
+func (s *Server) openPoller() {
+	if s.config.BusyPoll <= 0 || s.poller != nil || s.closed() {
+		return
+	}
+	var err error
+	if s.poller, err = busypoll.New(s.config.BusyPoll); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		s.config.Logger.Warn("cannot poll for requests", zap.Error(err))
+	}
+}
+
+// adopt hands a socket to the poller, or returns nil. It needs s.mu.
+func (s *Server) adopt(socket net.Conn) *busypoll.Socket {
+	tcp, ok := socket.(*net.TCPConn)
+	if !ok || s.poller == nil {
+		return nil
+	}
+	polled, err := s.poller.Adopt(tcp)
+	if err != nil {
+		s.config.Logger.Debug("cannot poll a connection", zap.Error(err))
+	}
+	return polled
 }
 
 // beginStartup starts c's time to be admitted. If too many wait, the oldest gives
@@ -215,6 +249,11 @@ func (s *Server) Close() {
 	for c := range s.conns {
 		c.shutDown()
 	}
+	poller := s.poller
+	s.poller = nil
 	s.mu.Unlock()
 	s.running.Wait()
+	if poller != nil {
+		poller.Close()
+	}
 }

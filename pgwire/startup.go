@@ -14,6 +14,7 @@ import (
 	"github.com/jackc/pgproto3/v2"
 
 	"github.com/memdb/memdb/internal/engine"
+	"github.com/memdb/memdb/pgwire/busypoll"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/types"
 )
@@ -37,6 +38,9 @@ func (c *conn) startUp() error {
 	// From here on a deadline means Wake.
 	if err := c.socket.SetDeadline(time.Time{}); err != nil {
 		return err
+	}
+	if polled, ok := c.socket.(*busypoll.Socket); ok {
+		login.Scheduler = polled
 	}
 	if c.session, err = c.server.engine.Connect(login, c); err != nil {
 		return err

@@ -38,6 +38,7 @@ func (tx *Tx) logCommit(d *disk, edited []newSettings) error {
 		d.log.SyncSoon()
 		return nil
 	}
+	tx.ExpectDelay()
 	return d.sync(position)
 }
 

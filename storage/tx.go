@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
@@ -43,6 +44,7 @@ type Tx struct {
 	keys    []txn.Key
 	orphans orphans
 	record  []byte
+	_       cacheline.Pad
 }
 
 // A Snapshot is also a command: only later snapshots of the Tx see what is written under it.
@@ -98,6 +100,12 @@ func (tx *Tx) Interrupted() error { return tx.session.Interrupted() }
 
 // ClearInterrupt undoes Interrupt.
 func (tx *Tx) ClearInterrupt() { tx.session.ClearInterrupt() }
+
+// SetScheduler says how the Tx waits, if it has no goroutine to itself. It must come before any other use.
+func (tx *Tx) SetScheduler(s txn.Scheduler) { tx.session.Scheduler = s }
+
+// ExpectDelay says that the caller is about to wait, or to work for long. Any goroutine may call it.
+func (tx *Tx) ExpectDelay() { tx.session.Scheduler.ExpectDelay() }
 
 // Waiting returns the kind of lock that the Tx waits for, if any. Any goroutine may call it.
 func (tx *Tx) Waiting() (txn.Kind, bool) { return tx.session.Waiting() }

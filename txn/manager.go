@@ -41,7 +41,8 @@ func NewManager() *Manager {
 
 // NewSession registers a session. Lock listings know it by id.
 func (m *Manager) NewSession(id int32) *Session {
-	s := &Session{manager: m, id: id, wake: make(chan struct{}, 1)}
+	s := &Session{manager: m, id: id, Scheduler: make(ownGoroutine, 1)}
+	s.snapshots = s.firstSnapshots[:0]
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	sessions := append(slices.Clip(*m.sessions.Load()), s)

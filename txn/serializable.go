@@ -190,7 +190,7 @@ func (t *tracker) end(me *serial, committed bool, m *Manager) {
 	t.active = slices.DeleteFunc(t.active, func(x *serial) bool { return x == me })
 	me.ended, me.in = true, nil
 	for _, s := range me.watchers {
-		s.poke()
+		s.Scheduler.Unpark()
 	}
 	if committed {
 		me.commit = m.Now()
@@ -262,7 +262,7 @@ func (s *Session) outlast(x *serial) error {
 			return err
 		}
 		t.mu.Unlock()
-		<-s.wake
+		s.Scheduler.Park()
 		t.mu.Lock()
 	}
 	return nil

@@ -12,6 +12,8 @@ import (
 type Session struct {
 	// LockTimeout bounds each wait for a lock. Zero is no bound.
 	LockTimeout time.Duration
+	// Scheduler may be replaced before the session is first used.
+	Scheduler Scheduler
 
 	manager *Manager
 	id      int32
@@ -22,9 +24,8 @@ type Session struct {
 	writer atomic.Pointer[Writer]
 
 	interrupt atomic.Pointer[error]
-	wake      chan struct{} // a hint to look at wait and interrupt again
-	wait      wait          // under Manager.mu
-	searched  uint64        // under Manager.mu: the last deadlock search to come here
+	wait      wait   // under Manager.mu
+	searched  uint64 // under Manager.mu: the last deadlock search to come here
 
 	command   uint64 // never reset, so it identifies a Snapshot for good
 	snapshots []Snapshot
@@ -33,6 +34,10 @@ type Session struct {
 	counts    map[claim]holding // every lock of the session that is in a queue
 
 	transaction
+
+	// Each statement writes these, so they must not share a cache line with another session's.
+	firstSnapshots [2]Snapshot // the memory of snapshots, until there are more
+	_              [64]byte
 }
 
 // transaction is the state that ends with a commit or a rollback.
@@ -229,7 +234,7 @@ func (s *Session) Close() {
 // ClearInterrupt. Any goroutine may call it.
 func (s *Session) Interrupt(err error) {
 	s.interrupt.Store(&err)
-	s.poke()
+	s.Scheduler.Unpark()
 }
 
 // Interrupted returns the error given to Interrupt, or nil. Any goroutine may call it.
@@ -244,12 +249,5 @@ func (s *Session) Interrupted() error {
 func (s *Session) ClearInterrupt() {
 	if s.interrupt.Load() != nil {
 		s.interrupt.Store(nil)
-	}
-}
-
-func (s *Session) poke() {
-	select {
-	case s.wake <- struct{}{}:
-	default:
 	}
 }

@@ -47,11 +47,10 @@ func (s *Session) WaitFor(holds []Hold) error {
 func (s *Session) sleep() error {
 	m := s.manager
 	err := m.findDeadlock(s)
-	var timeout <-chan time.Time
+	var deadline time.Time
 	if s.LockTimeout > 0 {
-		timer := time.NewTimer(s.LockTimeout)
-		defer timer.Stop()
-		timeout = timer.C
+		deadline = time.Now().Add(s.LockTimeout)
+		defer time.AfterFunc(s.LockTimeout, s.Scheduler.Unpark).Stop()
 	}
 	for s.wait.active() {
 		if err == nil {
@@ -62,9 +61,7 @@ func (s *Session) sleep() error {
 			return err
 		}
 		m.mu.Unlock()
-		select {
-		case <-s.wake:
-		case <-timeout:
+		if s.Scheduler.Park(); !deadline.IsZero() && !time.Now().Before(deadline) {
 			err = ErrLockTimeout
 		}
 		m.mu.Lock()
@@ -74,7 +71,7 @@ func (s *Session) sleep() error {
 
 func (s *Session) endWait() {
 	s.wait = wait{}
-	s.poke()
+	s.Scheduler.Unpark()
 }
 
 func (s *Session) abandonWait() {

@@ -75,6 +75,7 @@ func (o *limitOptions) addFlags(flags *pflag.FlagSet, limits *engine.Limits, wir
 	flags.Var(newCount(&limits.Connections, d.Connections), "max-connections", "the most clients at once")
 	flags.Var(newCount(&wire.MaxStartups, pgwire.DefaultMaxStartups), "max-startups", "the most clients that have yet to authenticate")
 	flags.DurationVar(&wire.StartupTimeout, "auth-timeout", pgwire.DefaultStartupTimeout, "the longest time from connecting to having authenticated")
+	flags.DurationVar(&wire.BusyPoll, "busy-poll", pgwire.UsualBusyPoll, "how long a thread stays awake for the next request, on Linux; 0 leaves connections to Go's scheduler")
 	flags.Var(newCount(&limits.SQLDepth, d.SQLDepth), "max-sql-depth", "the deepest nesting within a statement")
 	flags.Var(newCount(&limits.JSONDepth, d.JSONDepth), "max-json-depth", "the deepest nesting within JSON input")
 	flags.Var(newCount(&limits.CallDepth, d.CallDepth), "max-call-depth", "the deepest nesting of functions and triggers")
@@ -90,6 +91,8 @@ func (o *limitOptions) load(limits *engine.Limits, wire *pgwire.Config) error {
 		return fmt.Errorf("--max-memory is %s, but must be at least 16MB, or 0 for no limit", &o.memory)
 	case o.message < minMessage || o.message > types.MaxSize+1:
 		return fmt.Errorf("--max-message is %s, but must be between 1kB and 1GB", &o.message)
+	case wire.BusyPoll < 0:
+		return errors.New("--busy-poll must not be negative")
 	case wire.StartupTimeout <= 0:
 		return errors.New("--auth-timeout must be longer than 0s")
 	}

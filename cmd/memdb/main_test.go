@@ -12,7 +12,7 @@ import (
 func TestEveryReleasedFlagIsStillThere(t *testing.T) {
 	for name, want := range map[string]string{
 		"serve": `listen data-dir index-method index-locking init init-mysql user password-file tls-cert tls-key require-tls insecure
-			max-memory max-message max-connections max-startups auth-timeout max-sql-depth max-json-depth max-call-depth
+			max-memory max-message max-connections max-startups auth-timeout busy-poll max-sql-depth max-json-depth max-call-depth
 			max-key-size max-prepared max-cached-plans http log-level log-format log-slow`,
 		"bench":   "index workload threads keys fanout distribution key-type key-file bulk duration repeat seed via url paper full format report charts",
 		"advise":  "url apply index threads sample duration repeat seed",

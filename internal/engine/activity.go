@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/internal/engine/syscat"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/txn"
@@ -50,6 +51,7 @@ type activity struct {
 
 func (a *activity) init(now time.Time) {
 	a.wake, a.state, a.stateStart = make(chan struct{}, 1), "idle", now
+	a.query = cacheline.Buffer[byte](4 * cacheline.Size)
 }
 
 func (a *activity) setApplication(name string) {
@@ -99,11 +101,10 @@ func (s *Session) stop() {
 
 // rest marks the session as waiting for its client.
 func (s *Session) rest() {
-	now := time.Now()
 	a := &s.activity
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.stateStart = now
+	a.stateStart = a.stateStart.Add(time.Since(a.stateStart)) // reads one clock, where time.Now reads two
 	switch s.state {
 	case inBlock:
 		a.state = "idle in transaction"
@@ -219,6 +220,7 @@ func (s *Session) sleep(seconds float64) error {
 
 // await waits for an event, a timeout or an interrupt, and reports whether it was the event.
 func (s *Session) await(event <-chan struct{}, timeout <-chan time.Time) (bool, error) {
+	s.tx.ExpectDelay()
 	for s.tx.Interrupted() == nil {
 		select {
 		case <-event:

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/internal/exec"
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -22,9 +23,11 @@ const (
 
 // An execution is a plan whose locks are held, and the snapshot that it runs under.
 type execution struct {
+	_ cacheline.Pad
 	exec.Context
 	plan  *cachedPlan
 	owned bool // the snapshot is to be released
+	_     cacheline.Pad
 }
 
 // open readies st to run. Planning takes no locks, so a plan holds only if the
@@ -116,7 +119,7 @@ func (s *Session) close(x *execution) {
 	if i := slices.Index(s.unfinished, x); i >= 0 {
 		s.unfinished = slices.Delete(s.unfinished, i, i+1)
 	}
-	*x = execution{}
+	x.Context, x.plan = exec.Context{}, nil
 	s.executions = append(s.executions, x)
 }
 

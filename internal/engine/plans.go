@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unique"
 
 	"github.com/memdb/memdb/internal/exec"
 	"github.com/memdb/memdb/planner"
@@ -21,11 +22,11 @@ type cachedPlan struct {
 	*plan.Statement
 
 	catalog  *schema.Catalog
-	sizes    uint64        // the database's size epoch
-	scope    string        // scope.key
-	given    []*types.Type // the parameter types that were not left to inference
-	pinned   []string      // the text of each of Pinned
-	programs sync.Pool     // of *exec.Program
+	sizes    uint64                // the database's size epoch
+	scope    unique.Handle[string] // scope.key
+	given    []*types.Type         // the parameter types that were not left to inference
+	pinned   []string              // the text of each of Pinned
+	programs sync.Pool             // of *exec.Program
 }
 
 // A scope is what the settings and the catalog together mean for planning.
@@ -34,7 +35,7 @@ type scope struct {
 	settings uint64 // their version
 
 	path schema.Path
-	key  string // equal for two sessions only if they would plan alike
+	key  unique.Handle[string] // equal for two sessions only if they would plan alike
 }
 
 // currentScope is cheap unless the catalog or a setting has changed.
@@ -45,8 +46,8 @@ func (s *Session) currentScope() *scope {
 	}
 	v := &s.settings.Values
 	sc.catalog, sc.settings, sc.path = catalog, s.settings.Version, s.resolvePath(catalog, true)
-	sc.key = fmt.Sprint(sc.path, v.Formats.Zone, v.Formats.DateStyle, v.Formats.DateOrder, v.Formats.IntervalStyle,
-		v.Formats.ExtraFloatDigits, v.Formats.ByteaEscape, v.NoIndexScan, v.NoSeqScan, v.NoHashJoin, v.NoNestLoop, s.db.Name())
+	sc.key = unique.Make(fmt.Sprint(sc.path, v.Formats.Zone, v.Formats.DateStyle, v.Formats.DateOrder, v.Formats.IntervalStyle,
+		v.Formats.ExtraFloatDigits, v.Formats.ByteaEscape, v.NoIndexScan, v.NoSeqScan, v.NoHashJoin, v.NoNestLoop, s.db.Name()))
 	return sc
 }
 
@@ -93,19 +94,28 @@ func (s *Session) plannerEnv() *planner.Env {
 	}
 }
 
-// plan returns a plan of st for the transaction's catalog as it is now.
-func (s *Session) plan(st *statement) (*cachedPlan, error) {
-	sc, sizes := s.currentScope(), s.db.SizeEpoch()
-	if st.shape != nil {
-		if plans := st.shape.plans.Load(); plans != nil {
-			for _, p := range *plans {
-				if p.catalog == sc.catalog && p.sizes == sizes && p.scope == sc.key && p.serves(st) {
-					return p, nil
-				}
+// cachedPlan returns a plan of st for the transaction's catalog as it is now, or nil.
+func (s *Session) cachedPlan(st *statement) *cachedPlan {
+	if st.shape == nil {
+		return nil
+	}
+	if plans := st.shape.plans.Load(); plans != nil {
+		sc, sizes := s.currentScope(), s.db.SizeEpoch()
+		for _, p := range *plans {
+			if p.catalog == sc.catalog && p.sizes == sizes && p.scope == sc.key && p.serves(st) {
+				return p
 			}
 		}
 	}
-	p, err := s.planAnew(st, sizes)
+	return nil
+}
+
+// plan is cachedPlan, but makes the plan if there is none.
+func (s *Session) plan(st *statement) (*cachedPlan, error) {
+	if p := s.cachedPlan(st); p != nil {
+		return p, nil
+	}
+	p, err := s.planAnew(st, s.db.SizeEpoch())
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,7 @@ func (h routineHost) Subtransaction(body func() error) error { return h.subtrans
 
 func (h routineHost) Scope() nested.Scope {
 	sc := h.currentScope()
-	return nested.Scope{Catalog: sc.catalog, Settings: sc.key}
+	return nested.Scope{Catalog: sc.catalog, Settings: sc.key.Value()}
 }
 
 // callsPerStack is how many levels of calls share a goroutine. One level may be

@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/internal/engine/charset"
 	"github.com/memdb/memdb/internal/engine/settings"
 	"github.com/memdb/memdb/internal/engine/syscat"
@@ -23,6 +24,7 @@ import (
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/sql/types"
 	"github.com/memdb/memdb/storage"
+	"github.com/memdb/memdb/txn"
 )
 
 // A Login is what a client asks for when it connects.
@@ -32,6 +34,9 @@ type Login struct {
 
 	Remote, Local netip.AddrPort // invalid within the process
 	OffersTLS     bool
+
+	// Scheduler is nil if the session has a goroutine to itself.
+	Scheduler txn.Scheduler
 }
 
 // A Session is one connection. One goroutine, its owner, uses it at a time;
@@ -92,6 +97,10 @@ func (e *Engine) Connect(login Login, client Client) (*Session, error) {
 		started: time.Now(), closed: make(chan struct{}), settings: e.settings.Clone(),
 		prepared: map[string]*Prepared{}, portals: map[string]*Portal{}, channels: map[string]bool{},
 	}
+	// Every statement writes to these.
+	const few = 8
+	s.executions, s.unfinished = cacheline.Buffer[*execution](few), cacheline.Buffer[*execution](few)
+	s.unnamed.Params, s.unnamed.Binary = cacheline.Buffer[types.Value](few), cacheline.Buffer[bool](cacheline.Size)
 	s.activity.init(s.started)
 	s.scanner = s.newScanner()
 	if err := e.admit(s); err != nil {
@@ -129,6 +138,9 @@ func (e *Engine) admit(s *Session) (err error) {
 	}
 	if s.tx, err = stored.Connect(s.pid); err != nil {
 		return err
+	}
+	if s.login.Scheduler != nil {
+		s.tx.SetScheduler(s.login.Scheduler)
 	}
 	s.db = e.database(stored)
 	e.sessions[s.pid] = s

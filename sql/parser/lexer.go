@@ -23,12 +23,15 @@ const (
 
 func (k tokenKind) isString() bool { return k >= tokenPlainString }
 
+// A token has no more than four fields, which lets the compiler keep it in registers.
 type token struct {
-	kind       tokenKind
-	char       byte    // of punctuation, or of an operator of one character
-	keyword    keyword // of a word
-	start, end int
+	kind    tokenKind
+	char    byte    // of punctuation, or of an operator of one character
+	keyword keyword // of a word
+	extent
 }
+
+type extent struct{ start, end int }
 
 func (t token) is(char byte) bool { return t.char == char }
 
@@ -81,7 +84,7 @@ func (l *lexer) skip(class uint8) {
 
 func (l *lexer) next() token {
 	closed := l.skipBlanks()
-	tok := token{start: l.pos}
+	tok := token{extent: extent{start: l.pos}}
 	label := l.label
 	l.label = false
 	c := l.at(l.pos)

@@ -3,6 +3,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -55,6 +56,7 @@ func MemdbWith(t testing.TB, config engine.Config, wire pgwire.Config) *Server {
 	if wire.Logger == nil {
 		wire.Logger = config.Logger
 	}
+	wire.BusyPoll = cmp.Or(wire.BusyPoll, pgwire.UsualBusyPoll)
 	db, err := engine.Open(config)
 	if err != nil {
 		t.Fatal(err)
