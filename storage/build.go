@@ -3,7 +3,6 @@ package storage
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 	"runtime"
 	"slices"
 
@@ -11,6 +10,7 @@ import (
 
 	"github.com/memdb/memdb/index"
 	"github.com/memdb/memdb/index/o2"
+	"github.com/memdb/memdb/sql/keysort"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 )
@@ -78,10 +78,12 @@ type run struct {
 	longest int // of the live keys
 }
 
-type item struct {
-	prefix uint64 // the key's first bytes, which settle most comparisons
-	id     RowID
-	place  uint64 // the key's offset in run.keys, its length, and the flags
+type item = keysort.Item[origin]
+
+// An origin says where a key comes from, and where it is.
+type origin struct {
+	id    RowID
+	place uint64 // the key's offset in run.keys, its length, and the flags
 }
 
 const (
@@ -92,24 +94,24 @@ const (
 	itemOffsetShift = 16
 )
 
-func (it *item) length() int { return int(it.place & (1<<itemOffsetShift - 1) >> itemLengthShift) }
+func (o origin) length() int { return int(o.place & (1<<itemOffsetShift - 1) >> itemLengthShift) }
 
-func (r *run) key(it *item) []byte {
-	return r.keys[it.place>>itemOffsetShift:][:it.length():it.length()]
+func (r *run) key(o origin) []byte {
+	return r.keys[o.place>>itemOffsetShift:][:o.length():o.length()]
 }
 
 // compareItems orders by key and then by row. No key is a prefix of another, so
-// equal prefixes are equal keys if one key fits in its prefix.
+// equal heads are equal keys if one key fits in its head.
 func compareItems(ra *run, a *item, rb *run, b *item) int {
-	if a.prefix != b.prefix {
-		return cmp.Compare(a.prefix, b.prefix)
+	if a.Head != b.Head {
+		return cmp.Compare(a.Head, b.Head)
 	}
-	if a.length() > 8 {
-		if c := bytes.Compare(ra.key(a), rb.key(b)); c != 0 {
+	if a.Value.length() > 8 {
+		if c := bytes.Compare(ra.key(a.Value), rb.key(b.Value)); c != 0 {
 			return c
 		}
 	}
-	return cmp.Compare(a.id, b.id)
+	return cmp.Compare(a.Value.id, b.Value.id)
 }
 
 // gather returns the keys of every version that has not been reclaimed.
@@ -117,19 +119,23 @@ func (t *tree) gather(tx *Tx) ([]run, error) {
 	rows := int(t.heap.rows.Load())
 	parts := t.heap.split(min(runtime.GOMAXPROCS(0), 1+rows/parallelRows))
 	runs := make([]run, len(parts))
+	interrupted := func() error { return nil }
+	if tx != nil {
+		interrupted = tx.Interrupted
+	}
 	fill := func(i int) error {
 		r := run{items: make([]item, 0, rows/len(parts)+min(rows, 2*pageSlots))}
 		for p := range t.heap.pagesIn(parts[i]) {
-			if tx != nil && tx.Interrupted() != nil {
-				return tx.Interrupted()
+			if err := interrupted(); err != nil {
+				return err
 			}
 			if err := r.addPage(t, p); err != nil {
 				return err
 			}
 		}
-		slices.SortFunc(r.items, func(a, b item) int { return compareItems(&r, &a, &r, &b) })
 		runs[i] = r
-		return nil
+		// The items were added in the order of their rows, which the sort keeps.
+		return keysort.Sorter[origin]{Key: r.key, Interrupted: interrupted}.Sort(r.items, make([]item, len(r.items)))
 	}
 	if len(parts) == 1 {
 		return runs, fill(0)
@@ -205,15 +211,13 @@ func (r *run) add(t *tree, id RowID, row Row, flags uint64) ([]byte, error) {
 	if flags&itemLive != 0 {
 		r.longest = max(r.longest, len(key))
 	}
-	var prefix [8]byte
-	copy(prefix[:], key)
 	place := uint64(start)<<itemOffsetShift | uint64(len(key))<<itemLengthShift | flags
-	r.keys, r.items = keys, append(r.items, item{binary.BigEndian.Uint64(prefix[:]), id, place})
+	r.keys, r.items = keys, append(r.items, item{Head: keysort.Head(key), Value: origin{id, place}})
 	return key, nil
 }
 
 // merge yields the items of all runs in order.
-func merge(runs []run, yield func(key []byte, it *item) bool) {
+func merge(runs []run, yield func(key []byte, o origin) bool) {
 	type cursor struct {
 		run  *run
 		next int
@@ -244,7 +248,7 @@ func merge(runs []run, yield func(key []byte, it *item) bool) {
 	}
 	for len(heap) > 0 {
 		top := &heap[0]
-		if it := &top.run.items[top.next]; !yield(top.run.key(it), it) {
+		if o := top.run.items[top.next].Value; !yield(top.run.key(o), o) {
 			return
 		}
 		if top.next++; top.next == len(top.run.items) {
@@ -269,9 +273,9 @@ func walk(runs []run, yield func(sortedEntry) bool) {
 		previous sortedEntry
 		owned    bool // a live row has the key
 	)
-	merge(runs, func(key []byte, it *item) bool {
-		e := sortedEntry{key: key, id: it.id, exclusive: it.place&itemExclusive != 0, repeated: bytes.Equal(key, previous.key)}
-		live := it.place&itemLive != 0
+	merge(runs, func(key []byte, o origin) bool {
+		e := sortedEntry{key: key, id: o.id, exclusive: o.place&itemExclusive != 0, repeated: bytes.Equal(key, previous.key)}
+		live := o.place&itemLive != 0
 		owned = owned && e.repeated
 		e.again, e.clashes = e.repeated && e.id == previous.id, owned && live && e.exclusive
 		previous, owned = e, owned || live

@@ -84,11 +84,34 @@ func (h *heap) chunk(number uint64) *chunk {
 	return nil
 }
 
+// fetch sets rows to the versions of ids that snap sees, or to nil.
+func (h *heap) fetch(ids []RowID, rows []Row, snap *Snapshot, missed *misses) {
+	h.expectAll(ids)
+	for len(ids) > 0 {
+		number, run := ids[0].page(), 1
+		for run < len(ids) && ids[run].page() == number {
+			run++
+		}
+		if p := h.page(number); p != nil {
+			p.fetch(ids[:run], rows[:run], snap, missed)
+		} else {
+			clear(rows[:run])
+		}
+		ids, rows = ids[run:], rows[run:]
+	}
+}
+
 // A Part is a range of a table's pages.
 type Part struct{ from, to uint64 }
 
 // Whole is every page of a table.
 var Whole = Part{0, ^uint64(0)}
+
+// Empty reports whether p is no page at all.
+func (p Part) Empty() bool { return p.from == p.to }
+
+// Onward returns p and all that follows it.
+func (p Part) Onward() Part { return Part{p.from, Whole.to} }
 
 // pagesIn yields, in order, the pages of part that existed when it started.
 func (h *heap) pagesIn(part Part) iter.Seq[*page] {

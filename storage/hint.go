@@ -44,6 +44,16 @@ func (h *heap) expect(id RowID) {
 	hint, slot := &c.hints[id.page()%chunkPages], uintptr(id.slot())
 	if m := hint.image.Load(); m != 0 {
 		row := hint.data.Load() + slot*uintptr(hint.bytes.Load())/pageSlots
-		prefetch.Addresses(row, row+63, m+unsafe.Offsetof(image{}.data), m+unsafe.Offsetof(image{}.ends)+4*slot)
+		page := uintptr(unsafe.Pointer(c.pages[id.page()%chunkPages].Load()))
+		prefetch.Addresses(row, row+63, page, m+unsafe.Offsetof(image{}.data), m+unsafe.Offsetof(image{}.ends)+4*slot)
+	}
+}
+
+// expectAll is expect for the first row of each run that lies in one page.
+func (h *heap) expectAll(ids []RowID) {
+	for i, id := range ids {
+		if i == 0 || id.page() != ids[i-1].page() {
+			h.expect(id)
+		}
 	}
 }

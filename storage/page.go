@@ -130,6 +130,21 @@ func (p *page) visible(slot int, snap *Snapshot, missed *misses) Row {
 	return base.row(slot)
 }
 
+// fetch is visible for several rows of the page.
+func (p *page) fetch(ids []RowID, rows []Row, snap *Snapshot, missed *misses) {
+	if p.chains.Load() == nil {
+		if base := p.base.Load(); base.visible(snap) {
+			for i, id := range ids {
+				rows[i] = base.row(id.slot())
+			}
+			return
+		}
+	}
+	for i, id := range ids {
+		rows[i] = p.visible(id.slot(), snap, missed)
+	}
+}
+
 // newest returns the slot's latest state. The caller knows that no other running
 // transaction wrote it.
 func (p *page) newest(slot int) (Row, stamp) {

@@ -132,6 +132,17 @@ func (tx *Tx) missError(m *misses) error {
 // Parts splits the table into at most n parts, in order.
 func (t *Table) Parts(n int) []Part { return t.heap.split(n) }
 
+// Cut splits a part after the pages that hold about so many rows.
+func (t *Table) Cut(part Part, rows int) (first, rest Part) {
+	for p := range t.heap.pagesIn(part) {
+		if rows <= 0 {
+			return Part{part.from, p.first.page()}, Part{p.first.page(), part.to}
+		}
+		rows -= pageSlots
+	}
+	return part, Part{}
+}
+
 // Scan yields the rows of part that snap sees, in order of insertion. Unlike the
 // other methods, it may run on several goroutines at once.
 func (t *Table) Scan(snap Snapshot, part Part, yield func(RowID, Row) bool) error {

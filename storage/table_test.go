@@ -132,6 +132,28 @@ func TestEntriesAreRecheckedAgainstTheVisibleVersion(t *testing.T) {
 	equal(t, must(must(c.Index(built)).Stats()).Entries, 2)
 }
 
+// Entries are not checked against their rows until some key has changed.
+func TestKeysMayStartToChangeDuringAScan(t *testing.T) {
+	const rows = 700
+	for _, at := range []int{1, firstBatch, firstBatch + 1, 100, 500} {
+		b := newBank(t, numbered(rows, 1)...)
+		byBalance, reader, writer, seen := b.addIndex(1), b.connect(), b.connect(), 0
+		ok(t, reader.statement(txn.AccessShare, func(snap Snapshot, _ *Table) error {
+			return must(reader.Index(byBalance)).Scan(snap, nil, nil, false, func(_ RowID, row Row) bool {
+				if seen++; seen == at {
+					for id := int64(1); id <= rows; id += 3 {
+						ok(t, writer.add(id, 5))
+					}
+					ok(t, writer.Commit())
+				}
+				equal(t, accountOf(row), account{id: int64(seen), balance: 1})
+				return true
+			})
+		}))
+		equal(t, seen, rows)
+	}
+}
+
 func TestAPausedScanOutlivesItsIndex(t *testing.T) {
 	b := newBank(t, numbered(1000, 1)...)
 	reader, writer, seen := b.connect(), b.connect(), 0

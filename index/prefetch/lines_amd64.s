@@ -12,8 +12,8 @@ next:
 	JG         next
 	RET
 
-// func addresses(a, b, c, d uintptr)
-TEXT ·addresses(SB), NOSPLIT, $0-32
+// func addresses(a, b, c, d, e uintptr)
+TEXT ·addresses(SB), NOSPLIT, $0-40
 	MOVQ       a+0(FP), AX
 	PREFETCHT0 (AX)
 	MOVQ       b+8(FP), AX
@@ -22,4 +22,33 @@ TEXT ·addresses(SB), NOSPLIT, $0-32
 	PREFETCHT0 (AX)
 	MOVQ       d+24(FP), AX
 	PREFETCHT0 (AX)
+	MOVQ       e+32(FP), AX
+	PREFETCHT0 (AX)
+	RET
+
+// func slices(headers unsafe.Pointer, count int)
+TEXT ·slices(SB), NOSPLIT, $0-16
+	MOVQ headers+0(FP), SI
+	MOVQ count+8(FP), CX
+
+next:
+	MOVQ       8(SI), DX
+	TESTQ      DX, DX
+	JZ         empty
+	MOVQ       (SI), AX
+	PREFETCHT0 (AX)
+	CMPQ       DX, $64
+	JLE        last
+	PREFETCHT0 64(AX)
+	CMPQ       DX, $128
+	JLE        last
+	MOVQ       $128, DX
+
+last:
+	PREFETCHT0 -1(AX)(DX*1)
+
+empty:
+	ADDQ $24, SI
+	DECQ CX
+	JG   next
 	RET

@@ -12,8 +12,8 @@ next:
 	BGT  next
 	RET
 
-// func addresses(a, b, c, d uintptr)
-TEXT ·addresses(SB), NOSPLIT, $0-32
+// func addresses(a, b, c, d, e uintptr)
+TEXT ·addresses(SB), NOSPLIT, $0-40
 	MOVD a+0(FP), R0
 	PRFM (R0), PLDL1KEEP
 	MOVD b+8(FP), R0
@@ -22,4 +22,20 @@ TEXT ·addresses(SB), NOSPLIT, $0-32
 	PRFM (R0), PLDL1KEEP
 	MOVD d+24(FP), R0
 	PRFM (R0), PLDL1KEEP
+	MOVD e+32(FP), R0
+	PRFM (R0), PLDL1KEEP
+	RET
+
+// func slices(headers unsafe.Pointer, count int)
+TEXT ·slices(SB), NOSPLIT, $0-16
+	MOVD headers+0(FP), R1
+	MOVD count+8(FP), R2
+
+next:
+	MOVD (R1), R0
+	PRFM (R0), PLDL1KEEP
+	PRFM 64(R0), PLDL1KEEP
+	ADD  $24, R1
+	SUBS $1, R2
+	BGT  next
 	RET

@@ -7,4 +7,7 @@ import "unsafe"
 //go:noescape
 func lines(p unsafe.Pointer, count int)
 
-func addresses(a, b, c, d uintptr)
+func addresses(a, b, c, d, e uintptr)
+
+//go:noescape
+func slices(headers unsafe.Pointer, count int)

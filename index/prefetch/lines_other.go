@@ -6,4 +6,6 @@ import "unsafe"
 
 func lines(unsafe.Pointer, int) {}
 
-func addresses(_, _, _, _ uintptr) {}
+func addresses(_, _, _, _, _ uintptr) {}
+
+func slices(unsafe.Pointer, int) {}

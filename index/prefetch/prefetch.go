@@ -14,5 +14,12 @@ const lineSize = 64
 // nothing and cannot fault. On processors other than amd64 and arm64 it does nothing.
 func Range(p unsafe.Pointer, size int) { lines(p, (size+lineSize-1)/lineSize) }
 
-// Addresses starts to fetch the cache lines at four addresses, which need not be valid.
-func Addresses(a, b, c, d uintptr) { addresses(a, b, c, d) }
+// Addresses starts to fetch the cache lines at five addresses, which need not be valid.
+func Addresses(a, b, c, d, e uintptr) { addresses(a, b, c, d, e) }
+
+// Slices starts to fetch the first two cache lines' worth of each of list.
+func Slices[S ~[]byte](list []S) {
+	if len(list) > 0 {
+		slices(unsafe.Pointer(&list[0]), len(list))
+	}
+}

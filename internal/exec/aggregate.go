@@ -214,6 +214,8 @@ func (a *aggregator) open(set *grouping) error {
 }
 
 // consumer returns the step that adds the row in the slots to its group in a set, and then calls next, if any.
+//
+//go:noinline
 func (a *aggregator) consumer(set *grouping, next step) step {
 	calls, keyed := a.calls, len(set.members) > 0
 	return func() (err error) {

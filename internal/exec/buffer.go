@@ -49,6 +49,15 @@ func emptied[T any](s []T) []T {
 	return s[:0]
 }
 
+// roomFor doubles s if it cannot take n more. Left to append, a large slice grows by a
+// quarter at a time, and each of its elements is copied five times.
+func roomFor[T any](s []T, n int) []T {
+	if cap(s)-len(s) >= n {
+		return s
+	}
+	return append(make([]T, 0, 2*len(s)+n), s...)
+}
+
 // A rowBuffer holds rows of one width, until it is reset or the run ends.
 type rowBuffer struct {
 	account
@@ -68,10 +77,17 @@ func (b *rowBuffer) reset() {
 	b.settle()
 }
 
+// rewind is reset for a buffer that is about to be filled again.
+func (b *rowBuffer) rewind() {
+	b.values, b.len = b.values[:0], 0
+	b.settle()
+}
+
 func (b *rowBuffer) row(i int) []types.Value { return b.values[i*b.width:][:b.width] }
 
 // addSlots appends the values that are in slots.
 func (b *rowBuffer) addSlots(m *machine, slots []expr.Slot) error {
+	b.values = roomFor(b.values, len(slots))
 	for _, slot := range slots {
 		b.values = append(b.values, m.slots[slot])
 	}
@@ -79,7 +95,7 @@ func (b *rowBuffer) addSlots(m *machine, slots []expr.Slot) error {
 }
 
 func (b *rowBuffer) add(row []types.Value) error {
-	b.values = append(b.values, row...)
+	b.values = append(roomFor(b.values, len(row)), row...)
 	return b.added()
 }
 
@@ -91,6 +107,26 @@ func (b *rowBuffer) added() error {
 	}
 	b.len++
 	return b.charge(bytes)
+}
+
+// A keyList holds encoded keys back to back, which gives the collector nothing to follow.
+type keyList struct {
+	bytes []byte
+	ends  []int
+}
+
+func (l *keyList) reset() { l.bytes, l.ends = emptied(l.bytes), emptied(l.ends) }
+
+func (l *keyList) add(key []byte) {
+	l.bytes = append(roomFor(l.bytes, len(key)), key...)
+	l.ends = append(roomFor(l.ends, 1), len(l.bytes))
+}
+
+func (l *keyList) at(i int) []byte {
+	if i == 0 {
+		return l.bytes[:l.ends[0]]
+	}
+	return l.bytes[l.ends[i-1]:l.ends[i]]
 }
 
 // replay produces the rows of b in slots.

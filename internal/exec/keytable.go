@@ -1,72 +1,19 @@
 package exec
 
-import (
-	"slices"
-
-	"github.com/memdb/memdb/sql/expr"
-	"github.com/memdb/memdb/sql/types"
-)
-
-// A key evaluates the expressions that rows are matched or grouped by.
-type key struct {
-	x      *execution
-	codes  []expr.Code
-	types  []*types.Type
-	values []types.Value
-	// isInt says that the key is one integer, which is hashed as it is. Any other
-	// is hashed by its index encoding, which is the same exactly for equal values.
-	isInt   bool
-	encoded []byte
-}
-
-func (m *machine) newKey(exprs []*expr.Expr) *key {
-	k := &key{x: m.execution, codes: m.code.CompileAll(exprs), values: scratch(len(exprs))}
-	for _, e := range exprs {
-		k.types = append(k.types, e.Type)
-	}
-	k.isInt = len(exprs) == 1 && exprs[0].Type.Repr.IsInt()
-	return k
-}
-
-func (k *key) eval() (err error) {
-	if k.isInt {
-		k.values[0], err = k.codes[0].Eval()
-		return err
-	}
-	if err := expr.EvalAll(k.values, k.codes); err != nil {
-		return err
-	}
-	if err := k.x.ctx.Env.AffordCopies(k.values); err != nil {
-		return err
-	}
-	k.set(k.values)
-	return nil
-}
-
-// set makes it as if the key had evaluated to the first of values.
-func (k *key) set(values []types.Value) {
-	copy(k.values, values)
-	k.encoded = k.encoded[:0]
-	for i, v := range k.values {
-		k.encoded = types.AppendOrderedKey(k.encoded, k.types[i], v, false, false)
-	}
-}
-
-func (k *key) hasNull() bool { return slices.ContainsFunc(k.values, types.Value.IsNull) }
+import "bytes"
 
 // A keyTable numbers the different keys that it is shown, from 0.
-// Any number of goroutines may call find while nobody calls add.
 type keyTable struct {
 	account
 	len     int
-	buckets []bucket // open addressing, for integers; a power of two long
+	buckets []bucket // open addressing; a power of two long
 	null    int      // one more than the number of the integer key NULL
-	strings map[string]int32
+	keys    keyList  // by number, unless they are integers
 }
 
 type bucket struct {
-	key    int64
-	number int // plus one, so that zero is empty
+	word   int64 // see key.word
+	number int   // plus one, so that zero is empty
 }
 
 const (
@@ -83,23 +30,21 @@ func (m *machine) newKeyTable() *keyTable {
 
 func (t *keyTable) reset() {
 	if t.len*keyOverhead > retainedBytes {
-		t.buckets, t.strings = nil, nil
+		t.buckets = nil
 	} else if t.len > 0 {
 		clear(t.buckets)
-		clear(t.strings)
 	}
 	t.len, t.null = 0, 0
+	t.keys.reset()
 	t.settle()
 }
 
-// probe returns the bucket that has n, or the empty one where it belongs.
-func (t *keyTable) probe(n int64) *bucket {
-	const golden = 0x9E3779B97F4A7C15
-	hash := uint64(n) * golden
+// findInt returns one more than the number of an integer, or 0. The table must have buckets.
+func (t *keyTable) findInt(n int64) int {
 	mask := uint64(len(t.buckets) - 1)
-	for i := hash ^ hash>>32; ; i++ {
-		if b := &t.buckets[i&mask]; b.key == n || b.number == 0 {
-			return b
+	for i := scatter(n); ; i++ {
+		if b := &t.buckets[i&mask]; b.word == n || b.number == 0 {
+			return b.number
 		}
 	}
 }
@@ -107,34 +52,42 @@ func (t *keyTable) probe(n int64) *bucket {
 // find returns the number of the key that k last evaluated, or absent.
 func (t *keyTable) find(k *key) int {
 	switch {
-	case !k.isInt:
-		if number, ok := t.strings[string(k.encoded)]; ok {
-			return int(number)
-		}
-		return absent
-	case k.values[0].IsNull():
+	case k.isInt && k.values[0].IsNull():
 		return t.null - 1
 	case t.buckets == nil:
 		return absent
+	case k.isInt:
+		return t.findInt(k.word) - 1
 	}
-	return t.probe(k.values[0].Int()).number - 1
+	mask := uint64(len(t.buckets) - 1)
+	for i := scatter(k.word); ; i++ {
+		if b := &t.buckets[i&mask]; b.number == 0 || b.word == k.word && bytes.Equal(t.keys.at(b.number-1), k.encoded) {
+			return b.number - 1
+		}
+	}
 }
 
 // add numbers a key that find did not find.
 func (t *keyTable) add(k *key) (int, error) {
-	t.len++
-	switch {
-	case !k.isInt:
-		remember(&t.strings, string(k.encoded), int32(t.len-1))
-	case k.values[0].IsNull():
+	if t.len++; k.isInt && k.values[0].IsNull() {
 		t.null = t.len
-	default:
-		if 2*t.len > len(t.buckets) {
-			t.grow()
-		}
-		*t.probe(k.values[0].Int()) = bucket{k.values[0].Int(), t.len}
+		return t.len - 1, nil
+	}
+	if 2*t.len > len(t.buckets) {
+		t.grow()
+	}
+	if t.place(bucket{k.word, t.len}); !k.isInt {
+		t.keys.add(k.encoded)
 	}
 	return t.len - 1, t.charge(keyOverhead + len(k.encoded))
+}
+
+func (t *keyTable) place(b bucket) {
+	mask, i := uint64(len(t.buckets)-1), scatter(b.word)
+	for t.buckets[i&mask].number != 0 {
+		i++
+	}
+	t.buckets[i&mask] = b
 }
 
 func (t *keyTable) grow() {
@@ -142,7 +95,7 @@ func (t *keyTable) grow() {
 	t.buckets = make([]bucket, max(firstBuckets, 4*len(old)))
 	for _, b := range old {
 		if b.number != 0 {
-			*t.probe(b.key) = b
+			t.place(b)
 		}
 	}
 }
@@ -161,10 +114,10 @@ func (t *keyTable) lookUp(k *key) (int, error) {
 	}
 	number := t.null
 	if !v.IsNull() {
-		number = t.probe(v.Int()).number
+		number = t.findInt(v.Int())
 	}
 	if number == 0 {
-		k.values[0] = v
+		k.values[0], k.word = v, v.Int()
 	}
 	return number - 1, nil
 }

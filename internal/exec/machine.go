@@ -3,6 +3,7 @@ package exec
 import (
 	"fmt"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/schema"
@@ -14,18 +15,20 @@ type step = func() error
 
 // A machine is a set of slots and the operators that work on them, all for one goroutine.
 type machine struct {
+	_ cacheline.Pad
 	*execution
 	slots []types.Value // slot 0 takes what nobody reads
 	code  *expr.Compiler
 	ticks uint
-	_     [cacheLine]byte // keeps ticks away from the next machine in memory
+	_     cacheline.Pad
 
 	subqueries map[*expr.Sub]expr.Code
 	ctes       map[*plan.CTE]*storedRows
 	systems    map[schema.OID]*systemRows
 	rounds     map[expr.Slot]*rowBuffer // the last round of each recursion
 
-	// A machine that helps another with a parallel scan reads that one's hash tables.
+	// A machine that helps another with a pipeline reads that one's hash tables.
+	helps bool
 	scans map[*plan.Scan]*tableScan
 	joins map[*plan.Join]*joinTable
 }
@@ -36,14 +39,8 @@ func newMachine(x *execution) *machine {
 	return m
 }
 
-const cacheLine = 64
-
-// scratch returns room for values that are written for each row. It shares no
-// cache line with anything else, which a machine on another core might be using.
-func scratch(n int) []types.Value {
-	const margin = cacheLine / valueBytes
-	return make([]types.Value, n+2*margin)[margin:][:n:n]
-}
+// scratch returns room for values that are written for each row or each run.
+func scratch(n int) []types.Value { return cacheline.Private[types.Value](n) }
 
 // remember sets an entry of a map that is made on first use: most plans need none of them.
 func remember[K comparable, V any](m *map[K]V, key K, value V) V {
@@ -63,7 +60,7 @@ func (m *machine) Input(e *expr.Expr) *types.Value {
 		return m.lifted[e.Lifted]
 	}
 	if m.params[e.Index] == nil {
-		value := new(types.Value)
+		value := &scratch(1)[0]
 		if m.ctx != nil { // compiled in the middle of a run
 			*value = m.ctx.Params[e.Index]
 		}
@@ -84,7 +81,7 @@ func (m *machine) compile(n plan.Node, needed expr.Slots, next step) step {
 func (m *machine) operator(node plan.Node, needed expr.Slots, next step) step {
 	switch n := node.(type) {
 	case *plan.Scan:
-		return m.scan(n, needed, next)
+		return m.gathered(n, n.Parallel, needed, next, m.scan(n, needed, next))
 	case *plan.Values:
 		return m.values(n, next)
 	case *plan.Feed:
@@ -106,7 +103,7 @@ func (m *machine) operator(node plan.Node, needed expr.Slots, next step) step {
 	case *plan.Sort:
 		return m.sort(n, needed, next)
 	case *plan.Join:
-		return m.join(n, needed, next)
+		return m.gathered(n, n.Parallel, needed, next, m.join(n, needed, next))
 	case *plan.Aggregate:
 		return m.aggregate(n, needed, next)
 	case *plan.Window:
@@ -125,16 +122,30 @@ func (m *machine) operator(node plan.Node, needed expr.Slots, next step) step {
 	panic(fmt.Sprintf("exec: unexpected %T", node))
 }
 
-// pollInterval is how many rows may pass between looks at whether to stop.
-const pollInterval = 256
+const (
+	// pollInterval is how many rows may pass between looks at whether to stop.
+	pollInterval = 256
+	// longRun is the number of rows after which other connections should not wait for this one.
+	longRun = 32 * pollInterval
+)
 
 // tick is called for each row by whatever loops.
 func (m *machine) tick() error {
 	if m.ticks++; m.ticks%pollInterval != 0 {
 		return nil
 	}
-	return m.ctx.Env.Host.Interrupted()
+	return m.poll()
 }
+
+func (m *machine) poll() error {
+	if m.ticks == longRun {
+		m.ctx.Tx.ExpectDelay()
+	}
+	return m.interrupted()
+}
+
+// interrupted returns the error that should end the statement. Any goroutine may call it.
+func (x *execution) interrupted() error { return x.ctx.Env.Host.Interrupted() }
 
 // A stop unwinds the operators below one that has seen enough. Each has its own.
 type stop struct{ _ byte }

@@ -10,6 +10,7 @@ package exec
 import (
 	"strconv"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/fn"
@@ -61,6 +62,7 @@ type Watcher interface {
 // A Program is a compiled plan. It can be run any number of times, by one
 // goroutine at a time, and not from within itself.
 type Program struct {
+	_ cacheline.Pad
 	execution
 	main      *machine
 	root      step
@@ -69,6 +71,7 @@ type Program struct {
 	row       []types.Value
 	emit      func(row []types.Value) error
 	count     int64
+	_         cacheline.Pad
 }
 
 // An execution is the state that all the machines of a program share.
@@ -101,11 +104,11 @@ type constant struct {
 func Compile(stmt *plan.Statement) *Program { return compileProgram(stmt, nil) }
 
 func compileProgram(stmt *plan.Statement, analysis map[plan.Node]*analysis) *Program {
-	p := &Program{row: make([]types.Value, len(stmt.Output))}
+	p := &Program{row: scratch(len(stmt.Output))}
 	p.execution = execution{stmt: stmt, analysis: analysis, params: map[int]*types.Value{}, lifted: make(map[*expr.Lifted]*types.Value, len(stmt.Constants))}
 	m := newMachine(&p.execution)
 	p.main, p.constants = m, make([]constant, len(stmt.Constants))
-	values := make([]types.Value, len(stmt.Constants))
+	values := scratch(len(stmt.Constants))
 	for i, e := range stmt.Constants {
 		p.constants[i], p.lifted[e.Lifted] = constant{expr: e, value: &values[i]}, &values[i]
 		if e.Lifted.Derive != nil {
@@ -124,6 +127,7 @@ func compileProgram(stmt *plan.Statement, analysis map[plan.Node]*analysis) *Pro
 func (p *Program) Run(ctx *Context, emit func(row []types.Value) error) (int64, error) {
 	p.ctx, p.emit, p.count = ctx, emit, 0
 	p.epoch++
+	p.main.ticks = 0
 	p.main.code.Use(ctx.Env)
 	defer p.finish()
 	for _, in := range p.inputs {

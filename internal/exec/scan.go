@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"cmp"
+
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
@@ -48,9 +50,7 @@ func (m *machine) scan(n *plan.Scan, needed expr.Slots, next step) step {
 	case len(n.Paths) > 0:
 		return s.throughPaths()
 	}
-	if remember(&m.scans, n, s); n.Parallel && s.stats == nil {
-		return s.sifted()
-	}
+	remember(&m.scans, n, s)
 	return s.sequential
 }
 
@@ -99,10 +99,9 @@ func (s *tableScan) visitor(needed expr.Slots, next step) func(storage.RowID, st
 
 // outcome returns storage's error, or else the one that made yield stop.
 func (s *tableScan) outcome(err error) error {
-	if err == nil {
-		err = s.err
+	if s.err != nil {
+		err, s.err = cmp.Or(err, s.err), nil
 	}
-	s.err = nil
 	return err
 }
 

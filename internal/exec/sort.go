@@ -3,12 +3,12 @@ package exec
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 	"math"
 	"slices"
 
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/keysort"
 	"github.com/memdb/memdb/sql/types"
 )
 
@@ -40,66 +40,53 @@ func (o order) appendKey(dst []byte) ([]byte, error) {
 
 // A sorter holds rows and their encoded keys.
 type sorter struct {
-	rows    *rowBuffer
-	keys    []byte
-	entries []sortEntry
+	rows           *rowBuffer
+	keys           keyList     // by row
+	entries, spare []sortEntry // after sort, the rows in order
+	sorter         keysort.Sorter[int]
 }
 
-type sortEntry struct {
-	head       uint64 // the key's first bytes, which decide most comparisons
-	start, end int    // of the key
-	row        int
-}
+type sortEntry = keysort.Item[int]
 
-const sortEntryBytes = 32
+// sortEntryBytes is what a row takes in a sorter, besides its values and its key.
+const sortEntryBytes = 48
 
 func (m *machine) newSorter(width int) *sorter {
 	s := &sorter{rows: m.newBuffer(width)}
+	s.sorter = keysort.Sorter[int]{Key: s.keys.at, Interrupted: m.interrupted}
 	m.cleanups = append(m.cleanups, s.reset)
 	return s
 }
 
 func (s *sorter) reset() {
 	s.rows.reset()
-	s.keys, s.entries = emptied(s.keys), emptied(s.entries)
+	s.keys.reset()
+	s.entries, s.spare = emptied(s.entries), emptied(s.spare)
 }
-
-func (s *sorter) key(e sortEntry) []byte { return s.keys[e.start:e.end] }
 
 // add files the row that was last added to rows under key.
 func (s *sorter) add(key []byte) error {
-	var head [8]byte
-	copy(head[:], key)
-	s.entries = append(s.entries, sortEntry{binary.BigEndian.Uint64(head[:]), len(s.keys), len(s.keys) + len(key), s.rows.len - 1})
-	s.keys = append(s.keys, key...)
-	return s.rows.charge(2 * (sortEntryBytes + len(key)))
+	s.keys.add(key)
+	return s.rows.charge(sortEntryBytes + 2*len(key))
 }
 
-// sort puts the entries in order. If the statement is interrupted, it gives up early.
-func (s *sorter) sort(m *machine) (err error) {
-	slices.SortFunc(s.entries, func(a, b sortEntry) int {
-		if err == nil {
-			err = m.tick()
-		}
-		switch {
-		case err != nil:
-			return 0
-		case a.head != b.head:
-			return cmp.Compare(a.head, b.head)
-		}
-		return cmp.Or(bytes.Compare(s.key(a), s.key(b)), a.row-b.row)
-	})
-	return err
-}
-
-// keepFirst drops all but the n least rows, using spare for room.
-func (s *sorter) keepFirst(m *machine, n int, spare *sorter) error {
-	err := s.sort(m)
-	for _, e := range s.entries[:n] {
-		err = cmp.Or(err, spare.rows.add(s.rows.row(e.row)), spare.add(s.key(e)))
+func (s *sorter) sort() error {
+	n := s.rows.len
+	s.entries, s.spare = slices.Grow(s.entries[:0], n)[:n], slices.Grow(s.spare[:0], n)[:n]
+	for row := range s.entries {
+		s.entries[row] = sortEntry{Head: keysort.Head(s.keys.at(row)), Value: row}
 	}
-	*s, *spare = *spare, *s
-	spare.reset()
+	return s.sorter.Sort(s.entries, s.spare)
+}
+
+// keepFirst drops all but the n least rows, and leaves those in order. It uses other for room.
+func (s *sorter) keepFirst(n int, other *sorter) error {
+	err := s.sort()
+	for _, e := range s.entries[:n] {
+		err = cmp.Or(err, other.rows.add(s.rows.row(e.Value)), other.add(s.keys.at(e.Value)))
+	}
+	s.rows, s.keys, other.rows, other.keys = other.rows, other.keys, s.rows, s.keys
+	other.reset()
 	return err
 }
 
@@ -116,9 +103,9 @@ func (m *machine) sort(n *plan.Sort, needed expr.Slots, next step) step {
 		if key, err = order.appendKey(key[:0]); err != nil || cutoff != nil && bytes.Compare(key, cutoff) >= 0 {
 			return err
 		}
-		if err = cmp.Or(s.rows.addSlots(m, slots), s.add(key)); err == nil && len(s.entries) >= 2*wanted+pruneSlack {
-			err = s.keepFirst(m, wanted, spare)
-			cutoff = s.key(s.entries[wanted-1])
+		if err = cmp.Or(s.rows.addSlots(m, slots), s.add(key)); err == nil && s.rows.len >= 2*wanted+pruneSlack {
+			err = s.keepFirst(wanted, spare)
+			cutoff = s.keys.at(wanted - 1)
 		}
 		return err
 	})
@@ -133,11 +120,11 @@ func (m *machine) sort(n *plan.Sort, needed expr.Slots, next step) step {
 		if err := input(); err != nil {
 			return err
 		}
-		if err := s.sort(m); err != nil {
+		if err := s.sort(); err != nil {
 			return err
 		}
 		for _, e := range s.entries {
-			if err := m.produce(slots, s.rows.row(e.row), next); err != nil {
+			if err := m.produce(slots, s.rows.row(e.Value), next); err != nil {
 				return err
 			}
 		}

@@ -34,7 +34,7 @@ func (w *windower) extra(e *expr.Expr) int {
 	return len(w.slots) + len(w.extras) - 1
 }
 
-func (w *windower) stored(row int) []types.Value { return w.sorter.rows.row(w.entries[row].row) }
+func (w *windower) stored(row int) []types.Value { return w.sorter.rows.row(w.entries[row].Value) }
 
 func (m *machine) window(n *plan.Window, needed expr.Slots, next step) step {
 	w := &windower{m: m, node: n, slots: kept(n.Input, needed)}
@@ -60,7 +60,7 @@ func (m *machine) window(n *plan.Window, needed expr.Slots, next step) step {
 	})
 	return func() error {
 		w.sorter.reset()
-		for _, stage := range []step{w.frame.evalOffsets, input, func() error { return w.sorter.sort(m) }} {
+		for _, stage := range []step{w.frame.evalOffsets, input, func() error { return w.sorter.sort() }} {
 			if err := stage(); err != nil {
 				return err
 			}
@@ -79,14 +79,14 @@ func (m *machine) window(n *plan.Window, needed expr.Slots, next step) step {
 // enterPartition finds the partition that entries start with, and its groups.
 func (w *windower) enterPartition(entries []sortEntry) {
 	s := w.sorter
-	first := s.rows.row(entries[0].row)
-	prefix := s.key(entries[0])[:first[len(first)-1].Int()]
-	if end := slices.IndexFunc(entries, func(e sortEntry) bool { return !bytes.HasPrefix(s.key(e), prefix) }); end >= 0 {
+	first := s.rows.row(entries[0].Value)
+	prefix := s.keys.at(entries[0].Value)[:first[len(first)-1].Int()]
+	if end := slices.IndexFunc(entries, func(e sortEntry) bool { return !bytes.HasPrefix(s.keys.at(e.Value), prefix) }); end >= 0 {
 		entries = entries[:end]
 	}
 	w.entries, w.groups = entries, append(w.groups[:0], 0)
 	for i := 1; i < len(entries); i++ {
-		if !bytes.Equal(s.key(entries[i-1]), s.key(entries[i])) {
+		if !bytes.Equal(s.keys.at(entries[i-1].Value), s.keys.at(entries[i].Value)) {
 			w.groups = append(w.groups, i)
 		}
 	}

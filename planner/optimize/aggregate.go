@@ -5,12 +5,8 @@ import (
 
 	"github.com/memdb/memdb/planner/plan"
 	"github.com/memdb/memdb/sql/expr"
-	"github.com/memdb/memdb/sql/fn"
 	"github.com/memdb/memdb/sql/types"
 )
-
-// parallelRows is the size of table from which starting goroutines pays.
-const parallelRows = 50_000
 
 func (o *optimizer) aggregate(n *plan.Aggregate, filters []*expr.Expr) plan.Node {
 	var keys, bare, below []*expr.Expr
@@ -24,7 +20,8 @@ func (o *optimizer) aggregate(n *plan.Aggregate, filters []*expr.Expr) plan.Node
 	}
 	c := *n
 	c.Input = o.filtered(n.Input, below)
-	c.Parallel = o.splittable(&c)
+	c.Parallel = o.splittable(&c) &&
+		!slices.ContainsFunc(n.Calls, func(call *plan.AggregateCall) bool { return call.Distinct || len(call.Order) > 0 })
 	perRow := probeCost + evaluateCost*float64(len(n.Calls))
 	result := estimate(&c, o.groups(rows(c.Input), keys), cost(c.Input)+rows(c.Input)*perRow*float64(len(n.Sets)))
 	if ends := o.extremes(n); ends != nil && cost(ends) < cost(result) {
@@ -61,40 +58,4 @@ func (o *optimizer) extremes(n *plan.Aggregate) (all plan.Node) {
 		all = one
 	}
 	return all
-}
-
-// needsConnection reports whether e itself can be evaluated only on the connection's goroutine.
-func needsConnection(e *expr.Expr) bool {
-	return e.Op == expr.Subquery || e.OwnVolatility() != fn.Immutable || callsUser(e)
-}
-
-// isLargeScan reports whether n reads all of a table that is worth splitting among cores.
-func (o *optimizer) isLargeScan(n *plan.Scan) bool {
-	return len(n.Paths) == 0 && n.ByRowID == nil && o.tableRows(n) >= parallelRows
-}
-
-// splittable reports whether n's input is a pipeline from one large table whose
-// parts may run side by side: it touches neither the connection nor an index.
-func (o *optimizer) splittable(n *plan.Aggregate) bool {
-	if slices.ContainsFunc(n.Calls, func(call *plan.AggregateCall) bool { return call.Distinct || len(call.Order) > 0 }) {
-		return false
-	}
-	for node := plan.Node(n); ; node = node.Parts().Inputs[0] {
-		if slices.ContainsFunc(node.Parts().Exprs, func(e **expr.Expr) bool { return (*e).Find(needsConnection) != nil }) {
-			return false
-		}
-		switch step := node.(type) {
-		case *plan.Scan:
-			return o.isLargeScan(step)
-		case *plan.Join:
-			if !step.Stored || step.Kind == plan.Full {
-				return false
-			}
-		case *plan.Filter, *plan.Project:
-		default:
-			if node != n {
-				return false
-			}
-		}
-	}
 }

@@ -88,6 +88,9 @@ func (o *optimizer) finish(root plan.Node) plan.Node {
 		if scan, ok := n.(*plan.CTEScan); ok {
 			o.finishCTE(scan.CTE)
 		}
+		if join, ok := n.(*plan.Join); ok {
+			join.Parallel = len(join.LeftKeys) > 0 && o.splittable(join)
+		}
 		for _, sub := range parts.Subqueries() {
 			if !o.subs[sub] {
 				o.subs[sub] = true

@@ -236,6 +236,9 @@ func (d *describer) join(out *Description, n *Join) {
 	default:
 		out.Title = "Nested Loop" + kind + " Join"
 	}
+	if n.Parallel {
+		out.Title = "Parallel " + out.Title
+	}
 	for i, key := range n.LeftKeys {
 		out.add("Hash Cond", "("+d.Print(key)+" = "+d.Print(n.RightKeys[i])+")")
 	}

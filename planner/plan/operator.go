@@ -67,6 +67,8 @@ type Join struct {
 	// Otherwise it runs once, and a pair must also have equal keys, which are hashed.
 	Stored              bool
 	LeftKeys, RightKeys []*expr.Expr
+
+	Parallel bool // worth probing on all cores, and safe to
 }
 
 // Parts implements [Node].

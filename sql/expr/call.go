@@ -93,6 +93,7 @@ func (c *Compiler) uncheckedCall(e *Expr) evaluator {
 	}
 }
 
+//go:noinline
 func strictBinary(left, right Code, f func(a, b types.Value) (types.Value, error)) evaluator {
 	if a, b := left.ref, right.ref; a != nil && b != nil {
 		return func() (types.Value, error) {

@@ -160,6 +160,8 @@ func (c *Compiler) bind(kind int, exprs []*Expr) (*types.Value, []Code) {
 }
 
 // strict applies f to the value of arg, unless that is NULL.
+//
+//go:noinline
 func strict(arg Code, f func(types.Value) (types.Value, error)) evaluator {
 	return func() (types.Value, error) {
 		v, err := arg.Eval()

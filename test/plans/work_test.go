@@ -85,6 +85,11 @@ func TestAMillionRows(t *testing.T) {
 			"SELECT id FROM items i WHERE code LIKE '%77777%'",
 			"SELECT id FROM items i WHERE 7 / (900000 - id) < 9 AND code LIKE '%0001' LIMIT 50",
 			"SELECT o.id, (SELECT id FROM items i WHERE code LIKE '%99999' || o.id) FROM owners o WHERE o.id < 3",
+			"SELECT i.id, o.name FROM items i JOIN owners o ON o.id + 0 = i.id % 100000 - 99000",
+			"SELECT i.id, o.id FROM items i LEFT JOIN owners o ON o.name = 'owner ' || i.id / 2 ORDER BY o.id DESC, i.id % 9 OFFSET 999000",
+			"SELECT i.id FROM items i WHERE NOT EXISTS (SELECT FROM items j WHERE j.code = 'C' || i.id + 3)",
+			// The later parts of this one give more rows than a helper may keep.
+			"SELECT i.id, o.id FROM items i JOIN owners o ON o.id / 50 + 1 = i.id / 50000 OFFSET 4000000 LIMIT 60",
 			"SELECT owner % 7, count(*), sum(id), max(code) FROM items i GROUP BY 1",
 			"SELECT left(code, 2), count(o.id) FROM items i LEFT JOIN owners o ON o.id = i.id % 7 AND o.id < 9 GROUP BY ROLLUP (1)",
 		} {
