@@ -74,10 +74,10 @@ func BenchmarkIndexMillion(b *testing.B) {
 func BenchmarkScan(b *testing.B) {
 	c := loadedBank(b, million).connect()
 	snap, table, values := c.LatestSnapshot(), must(c.Table(c.table)), make([]types.Value, 1)
-	decoder := accountLayout.Decoder([]int{1}, []int{0})
+	decoder := accountLayout.Decoder([]int{1}, []*types.Value{&values[0]})
 	for b.Loop() {
 		_ = table.Scan(snap, Whole, func(_ RowID, row Row) bool {
-			decoder.Decode(row, values)
+			decoder.Decode(row)
 			return true
 		})
 	}

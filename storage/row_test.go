@@ -38,8 +38,8 @@ func TestRowsKeepEveryRepresentationAtEveryWidth(t *testing.T) {
 func TestColumnsAddedLaterAreNull(t *testing.T) {
 	row := NewLayout([]*types.Type{types.Int4, types.Text}).Pack(nil, []types.Value{types.NewInt(4), types.NewText("gone")})
 	got := []types.Value{types.NewInt(1), types.NewInt(1), types.NewInt(1)}
-	decoder := NewLayout([]*types.Type{types.Int4, nil, types.Int4}).Decoder([]int{0, 1, 2}, []int{2, 1, 0})
-	equal(t, testing.AllocsPerRun(10, func() { decoder.Decode(row, got) }), 0)
+	decoder := NewLayout([]*types.Type{types.Int4, nil, types.Int4}).Decoder([]int{0, 1, 2}, []*types.Value{&got[2], &got[1], &got[0]})
+	equal(t, testing.AllocsPerRun(10, func() { decoder.Decode(row) }), 0)
 	equal(t, got[0].IsNull() && got[1].IsNull(), true)
 	equal(t, got[2].Int(), 4)
 }

@@ -217,29 +217,38 @@ func (a *aggregator) open(set *grouping) error {
 //
 //go:noinline
 func (a *aggregator) consumer(set *grouping, next step) step {
-	calls, keyed := a.calls, len(set.members) > 0
+	calls, keyed, table := a.calls, len(set.members) > 0, set.table
+	var intKey *types.Value
+	if keyed && set.key.isInt && a.node.Keys[set.members[0]].Expr.Op == expr.Column {
+		intKey = &a.m.slots[a.node.Keys[set.members[0]].Expr.Slot]
+	}
 	return func() (err error) {
 		group := 0
 		if keyed {
-			if group, err = set.table.lookUp(set.key); group == absent && err == nil {
-				group, err = set.table.add(set.key)
-				err = cmp.Or(err, a.open(set))
+			if group = absent; intKey != nil && table.buckets != nil && !intKey.IsNull() {
+				group = table.findInt(intKey.Int()) - 1
 			}
-			if err != nil {
-				return err
+			if group == absent {
+				if group, err = a.groupOf(set); err != nil {
+					return err
+				}
 			}
 		}
-		for i, accumulator := range set.accumulators[group*len(calls):][:len(calls)] {
-			call, counts := calls[i], true
-			if call.inPlace {
-				counts = !call.args[0].IsNull()
-			} else if !call.always {
-				counts, err = call.evalArgs()
+		accumulators := set.accumulators[group*len(calls):]
+		for i, call := range calls {
+			switch {
+			case call.inPlace:
+				if call.args[0].IsNull() {
+					continue
+				}
+			case !call.always:
+				if counts, err := call.evalArgs(); err != nil {
+					return err
+				} else if !counts {
+					continue
+				}
 			}
-			if counts {
-				err = accumulator.Add(call.args)
-			}
-			if err != nil {
+			if err := accumulators[i].Add(call.args); err != nil {
 				return err
 			}
 		}
@@ -248,6 +257,15 @@ func (a *aggregator) consumer(set *grouping, next step) step {
 		}
 		return next()
 	}
+}
+
+// groupOf returns the group of the row in the slots, which it opens if it must.
+func (a *aggregator) groupOf(set *grouping) (int, error) {
+	group, isNew, err := set.table.intern(set.key)
+	if isNew {
+		err = a.open(set)
+	}
+	return group, err
 }
 
 func (a *aggregator) produce(set *grouping, next step) (err error) {

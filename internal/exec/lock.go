@@ -37,7 +37,7 @@ func (m *machine) lock(n *plan.Lock, needed expr.Slots, next step) step {
 		}
 		return recheck.run(func() {
 			for i, row := range newest {
-				decoders[i].Decode(row, m.slots)
+				decoders[i].Decode(row)
 			}
 		}, next)
 	})

@@ -62,7 +62,7 @@ func CompileKey(env *planner.Env, calls *fn.Env, index *schema.Index) (storage.K
 	decoder := c.m.decoder(table, c.columns[0], expr.SlotsOf(c.columns[0]...))
 	keyCodes, predicate := c.codes[:len(index.Keys)], c.codes[len(index.Keys):]
 	return func(row storage.Row, keys []types.Value) (bool, error) {
-		decoder.Decode(row, c.m.slots)
+		decoder.Decode(row)
 		for _, code := range predicate {
 			if v, err := code.Eval(); err != nil || !v.Bool() {
 				return false, err

@@ -64,37 +64,47 @@ func (m *machine) layout(table *schema.Table, columns []expr.Slot) *storage.Layo
 
 // decoder unpacks those of a table's columns that are needed.
 func (m *machine) decoder(table *schema.Table, columns []expr.Slot, needed expr.Slots) *storage.Decoder {
-	var positions, slots []int
+	var positions []int
+	var places []*types.Value
 	for i, slot := range columns {
 		if needed.Has(slot) {
-			positions, slots = append(positions, i), append(slots, int(slot))
+			positions, places = append(positions, i), append(places, &m.slots[slot])
 		}
 	}
-	return m.layout(table, columns).Decoder(positions, slots)
+	return m.layout(table, columns).Decoder(positions, places)
 }
 
-// visitor returns what storage is to call for each row. It is the innermost loop of most statements.
+// visitor returns what storage is to call for each row. It is the innermost loop of most
+// statements. Columns that the filter does not read are decoded only for the rows that pass.
 func (s *tableScan) visitor(needed expr.Slots, next step) func(storage.RowID, storage.Row) bool {
 	m, n := s.m, s.node
-	needed = needed.Union(expr.Reads(n.Filter))
-	decoder, filter, wantsID := m.decoder(n.Table, n.Columns, needed), m.code.Predicate(n.Filter), needed.Has(n.RowID)
+	tested := expr.Reads(n.Filter)
+	filter, wantsID := m.code.Predicate(n.Filter), needed.Has(n.RowID) || tested.Has(n.RowID)
+	first, rest := m.decoder(n.Table, n.Columns, tested), m.decoder(n.Table, n.Columns, needed.Minus(tested))
 	return func(id storage.RowID, row storage.Row) bool {
-		decoder.Decode(row, m.slots)
+		if err := m.tick(); err != nil {
+			return s.goesOn(err)
+		}
 		if wantsID {
-			m.slots[n.RowID] = types.NewInt(int64(id))
+			m.slots[n.RowID].SetInt(int64(id))
 		}
-		passes, err := true, m.tick()
-		if filter != nil && err == nil {
-			passes, err = filter()
+		if filter != nil {
+			first.Decode(row)
+			if passes, err := filter(); !passes {
+				return s.goesOn(err)
+			}
 		}
-		if passes && err == nil {
-			err = next()
-		}
-		if err != nil {
-			s.err = err
-		}
-		return err == nil
+		rest.Decode(row)
+		return s.goesOn(next())
 	}
+}
+
+// goesOn reports whether err is nil, and keeps it for outcome if not.
+func (s *tableScan) goesOn(err error) bool {
+	if err != nil {
+		s.err = err
+	}
+	return err == nil
 }
 
 // outcome returns storage's error, or else the one that made yield stop.

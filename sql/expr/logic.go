@@ -50,20 +50,24 @@ func (p Predicate) Holds() (bool, error) {
 
 // compareInts spares the commonest conditions the call of an operator.
 func compareInts(op fn.Comparison, left, right Code) Predicate {
-	less, equal, greater := op.Holds(-1), op.Holds(0), op.Holds(1)
-	holds := func(a, b types.Value) bool {
-		return !a.IsNull() && !b.IsNull() && (less && a.Int() < b.Int() || equal && a.Int() == b.Int() || greater && a.Int() > b.Int())
-	}
+	test := intTest{op.Holds(-1), op.Holds(0), op.Holds(1)}
 	if b := right.ref; b != nil {
 		return func() (bool, error) {
 			a, err := left.Eval()
-			return err == nil && holds(a, *b), err
+			return err == nil && !a.IsNull() && !b.IsNull() && test.holds(a.Int(), b.Int()), err
 		}
 	}
 	return func() (bool, error) {
 		a, b, err := evalPair(left, right)
-		return err == nil && holds(a, b), err
+		return err == nil && !a.IsNull() && !b.IsNull() && test.holds(a.Int(), b.Int()), err
 	}
+}
+
+// An intTest says which orders of two integers pass.
+type intTest struct{ less, equal, greater bool }
+
+func (t intTest) holds(a, b int64) bool {
+	return t.less && a < b || t.equal && a == b || t.greater && a > b
 }
 
 // A Vote combines truth values as OR does or, if Decisive is false, as AND does.

@@ -41,6 +41,13 @@ func (v Value) IsNull() bool { return v.ptr == nil }
 // oid and its aliases, "char", date, time, the timestamps, and enums.
 func NewInt(n int64) Value { return Value{unsafe.Pointer(&wordTag), uint64(n)} }
 
+// SetInt is *v = NewInt(n), but stores no pointer if v is a number already.
+func (v *Value) SetInt(n int64) {
+	if v.word = uint64(n); !v.isWord() {
+		v.ptr = unsafe.Pointer(&wordTag)
+	}
+}
+
 // Int is the inverse of [NewInt].
 func (v Value) Int() int64 { return int64(v.word) }
 
