@@ -12,7 +12,7 @@
 //
 //	epoll ──► queue of ready sockets ──► worker ──► resumes one for a turn
 //	  ▲                                    │
-//	  └──────── when the queue is empty ───┘
+//	  └─── after each lap of the queue ────┘
 //
 // A worker that finds nothing to do keeps asking for a set time, and then sleeps, or
 // ends if another sleeps already. One is enough while turns are short. Another starts when

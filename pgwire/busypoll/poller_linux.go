@@ -21,6 +21,9 @@ const (
 	longestSample = 200 * time.Microsecond
 	// stallTime is the watchdog's period.
 	stallTime = time.Millisecond
+	// turnsOnCredit is how many turns may come between two polls besides those queued at the first.
+	// Sockets that wake themselves or each other would otherwise keep the queue from ever emptying.
+	turnsOnCredit = 16
 )
 
 // A Poller runs sockets. It is safe for concurrent use.
@@ -52,6 +55,7 @@ type Poller struct {
 	watching  bool
 	turns     uint64 // begun so far
 	seenTurns uint64 // by the watchdog
+	pollAt    uint64 // the value of turns at which a poll is due, even if the queue is not empty
 }
 
 // New returns a poller whose idle worker stays awake for spin.
@@ -90,7 +94,7 @@ func (p *Poller) work() {
 	p.arriving--
 	for p.open > 0 && p.awake() < p.cores {
 		switch {
-		case p.ready.len > 0:
+		case p.ready.len > 0 && p.turns < p.pollAt:
 			p.run(p.ready.pop())
 		case p.search(room):
 		case p.sleeping || p.open == 0:
@@ -99,6 +103,7 @@ func (p *Poller) work() {
 			p.sleep(room)
 		}
 	}
+	p.cover() // it may leave sockets in the queue that a searching worker does not know of
 }
 
 // awake counts the workers that will soon look at the queue and poll, the caller excepted.
@@ -107,7 +112,7 @@ func (p *Poller) awake() int { return p.running + p.searching }
 // search polls until there is work, and reports false if it has given up.
 func (p *Poller) search(room *events) bool {
 	patience, hogsCores := p.spin, p.awake()+1 >= p.cores
-	if p.searching >= maxSpinning {
+	if p.searching >= maxSpinning || p.ready.len > 0 {
 		patience = 0
 	}
 	p.searching++
@@ -149,6 +154,7 @@ func (p *Poller) dispatch(found []unix.EpollEvent) {
 			p.wake(s)
 		}
 	}
+	p.pollAt = p.turns + uint64(p.ready.len) + turnsOnCredit
 }
 
 // wake has a socket look again at whatever it waits for.

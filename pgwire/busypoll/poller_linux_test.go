@@ -10,6 +10,7 @@ import (
 	"net"
 	"os"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -122,6 +123,27 @@ func TestSocketsThatBlockWithoutWarningHoldUpNobody(t *testing.T) {
 	}
 	client, _ := r.connect(echo)
 	r.roundTrip(client, []byte("still here"))
+}
+
+// Sessions that hand a lock back and forth keep the queue full without any event.
+func TestSocketsThatAreAlwaysReadyHoldUpNobody(t *testing.T) {
+	r := newRig(t)
+	r.poller.cores = 1
+	client, _ := r.connect(echo)
+	r.roundTrip(client, []byte("before"))
+	var done atomic.Bool
+	defer done.Store(true)
+	started := make(chan struct{})
+	r.connect(func(s *Socket) {
+		for close(started); !done.Load(); s.Park() {
+			// The watchdog, which a descheduled worker would alarm, must not be what helps.
+			r.poller.watchdog.Stop()
+			s.Unpark()
+		}
+	})
+	<-started
+	_ = client.SetDeadline(time.Now().Add(20 * time.Second))
+	r.roundTrip(client, []byte("meanwhile"))
 }
 
 func TestAWriteWaitsForASlowReader(t *testing.T) {

@@ -5,13 +5,11 @@ package wire
 import (
 	"bytes"
 	"testing"
-
-	"github.com/memdb/memdb/test/harness"
 )
 
 // roundTrips returns, for each protocol, a point query whose client allocates nothing.
 func roundTrips(t testing.TB) map[string]func() {
-	f := logIn(t, harness.Memdb(t).URL)
+	f := logIn(t, serve(t).URL)
 	f.exchange(query("CREATE TABLE t (id int PRIMARY KEY, v text); INSERT INTO t SELECT n, 'v' || n FROM generate_series(1, 1000) n"))
 	f.exchange(parse("s", "SELECT v FROM t WHERE id = $1"), syncMessage)
 	reply := make([]byte, 1024)

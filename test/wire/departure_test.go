@@ -33,7 +33,7 @@ func TestACancelRequestNeedsTheKeyAndARunningStatement(t *testing.T) {
 }
 
 func TestAClientThatVanishesReleasesEverything(t *testing.T) {
-	server := harness.Memdb(t)
+	server := serve(t)
 	watcher := harness.Connect(t, server.URL)
 	harness.Query(t, watcher, "CREATE TABLE t (n int PRIMARY KEY); SELECT pg_advisory_lock(1)")
 	for name, last := range map[string]messages{
@@ -62,7 +62,7 @@ func TestAClientThatVanishesReleasesEverything(t *testing.T) {
 }
 
 func TestAClientThatStopsReadingCanBeTerminated(t *testing.T) {
-	server := harness.Memdb(t)
+	server := serve(t)
 	f, watcher := logIn(t, server.URL), harness.Connect(t, server.URL)
 	f.send(query("SELECT repeat('x', 1000) FROM generate_series(1, 1000000000)"))
 	f.until("[")
@@ -72,7 +72,7 @@ func TestAClientThatStopsReadingCanBeTerminated(t *testing.T) {
 }
 
 func TestDroppingADatabaseByForceTellsItsClients(t *testing.T) {
-	server := harness.Memdb(t)
+	server := serve(t)
 	admin := harness.Connect(t, server.URL)
 	f := logIn(t, "postgres://"+server.Addr+"/memdb")
 	f.expect("CREATE TABLE, INSERT 0 1, ready I", query("CREATE TABLE t (n int); INSERT INTO t VALUES (7)"))

@@ -85,7 +85,7 @@ SELECT id FROM t ORDER BY id \g (format=unaligned tuples_only)
 }
 
 func TestPgbenchBalancesAddUp(t *testing.T) {
-	url := harness.Memdb(t).URL
+	url := serve(t).URL
 	harness.Run(t, "", "pgbench", "--initialize", "--quiet", url)
 	for _, mode := range []string{"simple", "extended", "prepared"} {
 		for _, script := range []string{"tpcb-like", "select-only"} {
@@ -105,7 +105,7 @@ func TestPgbenchBalancesAddUp(t *testing.T) {
 }
 
 func TestCopyLoadsFilesAsPeopleSaveThem(t *testing.T) {
-	conn := harness.Connect(t, harness.Memdb(t).URL)
+	conn := harness.Connect(t, serve(t).URL)
 	harness.Query(t, conn, "CREATE TABLE t (id int, name text)")
 	const clean = "1,café\n2,\"a, b\"\n"
 	var binary bytes.Buffer

@@ -22,7 +22,7 @@ func portableDatabase(t *testing.T) string {
 	if *postgres != "" {
 		return harness.NewDatabase(t, *postgres)
 	}
-	return harness.Memdb(t).URL
+	return serve(t).URL
 }
 
 // A frontend speaks the protocol message by message.
