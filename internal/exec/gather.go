@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"errors"
 	"runtime"
 
 	"github.com/memdb/memdb/planner/plan"
@@ -17,6 +18,9 @@ const (
 
 // A gathering runs a pipeline on all cores, and passes its rows on in their usual
 // order. In each round every helper runs one part of the table and keeps the rows.
+//
+// If a round fails, the leader does it again alone, and all that follows. So the only
+// errors are those that one core would meet, after the same rows.
 type gathering struct {
 	*pipeline
 	node    plan.Node
@@ -33,8 +37,7 @@ type collector struct {
 	rows *rowBuffer
 }
 
-// full stops a collector that has no room for another row.
-var full = new(stop)
+var errPartTooLarge = errors.New("exec: a helper has too many rows to keep")
 
 // gathered returns alone, which is the code of n, or else a step that does the same on all cores.
 func (m *machine) gathered(n plan.Node, parallel bool, needed expr.Slots, next, alone step) step {
@@ -66,17 +69,20 @@ func (g *gathering) run() error {
 	if err := g.buildJoins(); err != nil {
 		return err
 	}
+	defer g.dropRows()
 	for parts := make([]storage.Part, 0, cores); !rest.Empty(); parts = parts[:0] {
 		for len(parts) < cores && !rest.Empty() {
 			first, rest = table.Cut(rest, partRows)
 			parts = append(parts, first)
 		}
-		done, err := g.round(table, parts)
-		if err != nil {
-			return err
+		if !g.collect(table, parts) {
+			g.dropRows()
+			return g.runAlone(table, parts[0].Onward())
 		}
-		if done < len(parts) {
-			return g.runAlone(table, parts[done].Onward())
+		for _, helper := range g.helpers[:len(parts)] {
+			if err := g.leader.replay(helper.rows, g.slots, g.next); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -87,8 +93,9 @@ func (g *gathering) runAlone(table *storage.Table, part storage.Part) error {
 	return g.alone()
 }
 
-// round passes on the rows of some parts, and returns of how many: it stops at one that gave too many to keep.
-func (g *gathering) round(table *storage.Table, parts []storage.Part) (done int, err error) {
+// collect has each helper run one part. It reports false if one of them has failed, or
+// if the rows that they keep leave whoever consumes them less memory than they take.
+func (g *gathering) collect(table *storage.Table, parts []storage.Part) bool {
 	for i, part := range parts {
 		if i == len(g.helpers) {
 			g.helpers = append(g.helpers, g.newCollector())
@@ -96,18 +103,20 @@ func (g *gathering) round(table *storage.Table, parts []storage.Part) (done int,
 		g.assign(g.helpers[i].m, table, part)
 		g.helpers[i].rows.rewind()
 	}
-	for i, outcome := range together(len(parts), func(i int) error { return g.helpers[i].run() }) {
-		if outcome != nil && full.catch(outcome) == nil {
-			return i, nil
-		}
-		if err := g.leader.replay(g.helpers[i].rows, g.slots, g.next); err != nil {
-			return i, err
-		}
-		if outcome != nil {
-			return i, outcome
-		}
+	if together(len(parts), func(i int) error { return g.helpers[i].run() }) != nil {
+		return false
 	}
-	return len(parts), nil
+	var bytes int64
+	for _, helper := range g.helpers {
+		bytes += helper.rows.used
+	}
+	return g.leader.ctx.Env.CheckRoom(bytes) == nil
+}
+
+func (g *gathering) dropRows() {
+	for _, helper := range g.helpers {
+		helper.rows.reset()
+	}
 }
 
 func (g *gathering) newCollector() *collector {
@@ -115,10 +124,10 @@ func (g *gathering) newCollector() *collector {
 	c := &collector{m: m, rows: m.newBuffer(len(g.slots))}
 	c.run = m.compile(g.node, g.needed, func() error {
 		// Rows without columns take no memory, but a LIMIT must not wait for all of them.
-		if c.rows.addSlots(m, g.slots) != nil || c.rows.used > partBytes || c.rows.len > partBytes/valueBytes {
-			return full
+		if c.rows.used > partBytes || c.rows.len > partBytes/valueBytes {
+			return errPartTooLarge
 		}
-		return nil
+		return c.rows.addSlots(m, g.slots)
 	})
 	return c
 }

@@ -19,6 +19,7 @@ import (
 // of goroutines may probe it.
 type joinTable struct {
 	storedRows
+	node    *plan.Join
 	builder *machine
 	checked bool // that the rows are fresh, since the join last started
 	slots   []expr.Slot
@@ -44,10 +45,10 @@ const (
 )
 
 func (m *machine) joinTable(n *plan.Join, needed expr.Slots, slots []expr.Slot) *joinTable {
-	if t := m.joins[n]; t != nil && t.builder != m {
-		return t
+	if m.helps {
+		return m.joins[n]
 	}
-	t := &joinTable{builder: m, slots: slots}
+	t := &joinTable{node: n, builder: m, slots: slots}
 	reads := expr.Reads(n.RightKeys...)
 	t.rowBuffer, t.guard = m.newBuffer(len(slots)), m.newGuard(plan.Outer(n.Right).Union(reads.Minus(plan.Output(n.Right))))
 	key := m.newKey(n.RightKeys)
@@ -97,10 +98,10 @@ func (t *joinTable) hash() error {
 		return nil
 	}
 	shares := min(runtime.GOMAXPROCS(0), t.len/linkRows)
-	return cmp.Or(together(shares, func(i int) error {
+	return together(shares, func(i int) error {
 		t.link(i*size/shares, (i+1)*size/shares)
 		return nil
-	})...)
+	})
 }
 
 func (t *joinTable) link(from, to int) {

@@ -27,8 +27,8 @@ type machine struct {
 	systems    map[schema.OID]*systemRows
 	rounds     map[expr.Slot]*rowBuffer // the last round of each recursion
 
-	// A machine that helps another with a pipeline reads that one's hash tables.
-	helps bool
+	helps bool // another machine with a pipeline; then joins has that one's tables
+	// These have the code that was last compiled for each node.
 	scans map[*plan.Scan]*tableScan
 	joins map[*plan.Join]*joinTable
 }

@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"fmt"
 	"runtime/debug"
 	"sync"
@@ -18,10 +19,12 @@ import (
 type pipeline struct {
 	leader *machine
 	source *plan.Scan
+	scan   *tableScan // the leader's
 	joins  []*joinTable
 }
 
-// pipelineTo returns the pipeline that ends in a node which m has compiled, or nil if there is no table to split.
+// pipelineTo returns the pipeline that ends in a node, or nil if there is no table to split. m must
+// have just compiled the node: it may do so again, for another use of a subquery, and remembers only the latest.
 func (m *machine) pipelineTo(node plan.Node) *pipeline {
 	p := &pipeline{leader: m}
 	for ; len(node.Parts().Inputs) > 0; node = node.Parts().Inputs[0] {
@@ -29,7 +32,8 @@ func (m *machine) pipelineTo(node plan.Node) *pipeline {
 			p.joins = append(p.joins, m.joins[join])
 		}
 	}
-	if p.source = node.(*plan.Scan); m.scans[p.source] == nil {
+	p.source = node.(*plan.Scan)
+	if p.scan = m.scans[p.source]; p.scan == nil {
 		return nil
 	}
 	return p
@@ -48,24 +52,31 @@ func (p *pipeline) buildJoins() error {
 
 func (p *pipeline) newHelper() *machine {
 	helper := newMachine(p.leader.execution)
-	helper.joins, helper.helps = p.leader.joins, true
+	helper.helps = true
+	for _, join := range p.joins {
+		remember(&helper.joins, join.node, join)
+	}
 	return helper
 }
 
 // assign confines a machine's scan to a part. A helper also gets the leader's outer columns.
 func (p *pipeline) assign(m *machine, table *storage.Table, part storage.Part) {
-	copy(m.slots, p.leader.slots)
-	m.code.Use(m.ctx.Env)
-	m.scans[p.source].shared, m.scans[p.source].part = table, part
+	scan := p.scan
+	if m.helps {
+		copy(m.slots, p.leader.slots)
+		m.code.Use(m.ctx.Env)
+		scan = m.scans[p.source]
+	}
+	scan.shared, scan.part = table, part
 }
 
 // assigned reports whether an operator further up has split the table already.
-func (p *pipeline) assigned() bool { return p.leader.scans[p.source].shared != nil }
+func (p *pipeline) assigned() bool { return p.scan.shared != nil }
 
-func (p *pipeline) unassign() { p.leader.scans[p.source].shared = nil }
+func (p *pipeline) unassign() { p.scan.shared = nil }
 
-// together runs n tasks side by side, and returns the outcome of each.
-func together(n int, task func(i int) error) []error {
+// together runs n tasks side by side, and returns the error of the lowest that fails.
+func together(n int, task func(i int) error) error {
 	errs := make([]error, n)
 	guarded := func(i int) {
 		// A panic costs only its statement, on other goroutines too.
@@ -82,5 +93,5 @@ func together(n int, task func(i int) error) []error {
 	}
 	guarded(0)
 	wg.Wait()
-	return errs
+	return cmp.Or(errs...)
 }

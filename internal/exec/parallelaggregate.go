@@ -48,7 +48,7 @@ func (a *aggregator) mergeable() bool {
 }
 
 func gatherAll(team []*aggregator) error {
-	err := cmp.Or(together(len(team), func(i int) error { return team[i].gather() })...)
+	err := together(len(team), func(i int) error { return team[i].gather() })
 	for _, helper := range team[1:] {
 		for i := range helper.sets {
 			if err == nil {
@@ -72,7 +72,7 @@ func (a *aggregator) merge(into, from *grouping) error {
 		if target == absent {
 			_, err := into.table.add(into.key)
 			into.accumulators = append(into.accumulators, accumulators...)
-			if err = cmp.Or(err, into.rows.add(row)); err != nil {
+			if err = cmp.Or(err, into.rows.add(row), into.rows.charge(accumulatorBytes*width)); err != nil {
 				return err
 			}
 			continue

@@ -60,7 +60,7 @@ func (m *machine) window(n *plan.Window, needed expr.Slots, next step) step {
 	})
 	return func() error {
 		w.sorter.reset()
-		for _, stage := range []step{w.frame.evalOffsets, input, func() error { return w.sorter.sort() }} {
+		for _, stage := range []step{w.frame.evalOffsets, input, w.sorter.sort} {
 			if err := stage(); err != nil {
 				return err
 			}
