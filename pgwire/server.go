@@ -1,10 +1,10 @@
 // Package pgwire serves an engine over PostgreSQL's wire protocol. It knows no
 // SQL. It is memdb's own, not a supported API.
 //
-// Each connection has one goroutine or coroutine, one buffer that messages are read into and
-// decoded in place, and one that replies are appended to until the round trip
-// ends. The messages of an ordinary round trip are coded here, because pgproto3
-// allocates for them; it codes all the others.
+// Each connection has one goroutine, or one coroutine of package busypoll. It has one
+// buffer that messages are read into and decoded in place, and one that replies are
+// appended to until the round trip ends. The messages of an ordinary round trip are
+// coded here, because pgproto3 allocates for them; it codes all the others.
 package pgwire
 
 import (

@@ -63,6 +63,16 @@ func (tx *Tx) concurrentChange(outcome Outcome) error {
 	return pgerr.New(pgerr.SerializationFailure, "could not serialize access due to concurrent update")
 }
 
+// AlreadyModified is the error of an update or a delete whose row has the outcome [LaterCommand].
+func AlreadyModified(event schema.Event) error {
+	verb := "updated"
+	if event == schema.Delete {
+		verb = "deleted"
+	}
+	return pgerr.New(pgerr.TriggeredDataChangeViolation, "tuple to be %s was already modified by an operation triggered by the current command", verb).
+		WithHint("Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.")
+}
+
 // describeKey names the index and the row's key in a unique violation. tx may be nil.
 func (t *tree) describeKey(e *pgerr.Error, fault string, catalog *schema.Catalog, def *schema.Index, row Row, tx *Tx) error {
 	table := catalog.Table(def.Table)

@@ -38,12 +38,11 @@ func (a account) row() Row {
 }
 
 func accountOf(row Row) account {
-	id, _ := row.Int(0)
-	balance, ok := row.Int(1)
-	if !ok {
-		balance = null
+	a := account{accountLayout.Value(row, 0).Int(), null, accountLayout.Value(row, 2).Text()}
+	if balance := accountLayout.Value(row, 1); !balance.IsNull() {
+		a.balance = balance.Int()
 	}
-	return account{id, balance, accountLayout.Value(row, 2).Text()}
+	return a
 }
 
 func key(n int64) []byte { return types.AppendIntKey(nil, n) }

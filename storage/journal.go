@@ -3,7 +3,6 @@ package storage
 import (
 	"slices"
 
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage/wal"
 )
@@ -71,15 +70,6 @@ func (tx *Tx) lastingChanges() ([]loggedChange, error) {
 		}
 	}
 	return changes, nil
-}
-
-// checkLinksLast refuses an object that a crash would leave without something that it needs.
-func checkLinksLast(catalog *schema.Catalog, o schema.Object) error {
-	if needed := temporaryNeed(catalog, o); needed != nil {
-		return pgerr.Unsupported("a permanent object that depends on a temporary one").
-			WithDetail("\"%s\" would be kept in the data directory, and \"%s\" would not.", o.Header().Name, needed.Header().Name)
-	}
-	return nil
 }
 
 // logAlteredCounters logs the exact state of each sequence that keeps its counter

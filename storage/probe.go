@@ -85,7 +85,7 @@ func (p *probe) finish() error {
 	return err
 }
 
-// visit yields the row of one entry, and reports whether more are wanted.
+// visit yields the row of one entry without a batch, and reports whether more are wanted.
 func (p *probe) visit(entry []byte, id RowID) bool {
 	t := p.ix.tree
 	t.heap.expect(id)

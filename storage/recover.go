@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"runtime"
@@ -87,76 +86,4 @@ func (d *stagedDatabase) materialize(s *Store, id schema.OID) *Database {
 		}
 	}
 	return db
-}
-
-// A Report is what [Check] found in a sound data directory.
-type Report struct {
-	Databases, Tables, Indexes int
-	Rows                       int64
-	CheckpointBytes, LogBytes  int64
-	LogRecords                 int64
-	TornTail                   bool // the next start will drop part of a record that was never acknowledged
-}
-
-// Check verifies the data directory of options, which no server may be using, and
-// changes none of its data. It reads every checksum, recovers the databases in
-// memory, and checks each row's form and each index. Indexes with an expression
-// or a predicate are checked only if options has a KeyCompiler.
-func Check(options Options) (Report, error) {
-	s := newStore(options)
-	if !s.durable() {
-		return Report{}, errors.New("no data directory was given")
-	}
-	defer s.free()
-	dir := s.options.Files
-	if names, err := dir.List(); err != nil {
-		return Report{}, err
-	} else if !wal.Present(names) {
-		return Report{}, fmt.Errorf("%s is not a memdb data directory", dir.Path(""))
-	}
-	lock, err := dir.Lock(false)
-	if err != nil {
-		return Report{}, err
-	}
-	defer lock.Close()
-	replay, err := s.recover()
-	if err != nil {
-		return Report{}, err
-	}
-	report := Report{
-		Databases: len(s.Databases()), CheckpointBytes: replay.CheckpointBytes,
-		LogBytes: replay.LogBytes, LogRecords: replay.Records, TornTail: replay.Torn,
-	}
-	for _, db := range s.Databases() {
-		if err := db.check(&report); err != nil {
-			return Report{}, fmt.Errorf("database %q: %w", db.Name(), err)
-		}
-	}
-	return report, nil
-}
-
-func (db *Database) check(report *Report) error {
-	tx, err := db.Connect(0)
-	if err != nil {
-		return err
-	}
-	defer tx.Close()
-	for _, h := range db.heaps {
-		report.Tables++
-		report.Rows += h.rows.Load()
-		for _, t := range *h.trees.Load() {
-			ix, err := tx.Index(t.oid)
-			if err != nil {
-				return err
-			}
-			if isComputed(ix.def) && db.store.options.CompileKey == nil {
-				continue
-			}
-			if err := ix.Check(); err != nil {
-				return err
-			}
-			report.Indexes++
-		}
-	}
-	return nil
 }

@@ -30,7 +30,7 @@ func TestRowsKeepEveryRepresentationAtEveryWidth(t *testing.T) {
 					t.Fatalf("column %d changed beside a text of %d bytes", i, length)
 				}
 			}
-			equal(t, row.IsNull(len(columns)), true)
+			equal(t, row.column(len(columns)) == nil, true)
 		}
 	}
 }

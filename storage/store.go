@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -125,121 +124,10 @@ func (s *Store) Database(name string) *Database {
 	return nil
 }
 
-// checkName needs s.admin.
-func (s *Store) checkName(name string) error {
-	if s.closed {
-		return pgerr.New(pgerr.AdminShutdown, "the database system is shut down")
-	}
-	if s.Database(name) != nil {
-		return pgerr.New(pgerr.DuplicateDatabase, "database \"%s\" already exists", name)
-	}
-	return nil
-}
-
-// CreateDatabase makes an empty database or, given a template, a clone of what is
-// committed there. The template may be in use, and may belong to another store.
-func (s *Store) CreateDatabase(name string, template *Database) (*Database, error) {
-	s.admin.Lock()
-	defer s.admin.Unlock()
-	if err := s.checkName(name); err != nil {
-		return nil, err
-	}
-	if err := s.admit(template != nil); err != nil {
-		return nil, err
-	}
-	s.lastID++
-	db := newDatabase(s, s.lastID, name)
-	if template == nil {
-		db.furnish(s.options.Catalog, nil)
-	} else if err := template.cloneInto(db); err != nil {
-		return nil, err
-	}
-	// Every row of a new database is settled, so any snapshot sees it.
-	err := s.administer(func(e *encoder) { e.database(db.freeze(Snapshot{})) }, func() {
-		s.databases.Store(new(append(slices.Clip(s.Databases()), db)))
-	})
-	if err != nil {
-		db.free()
-		return nil, err
-	}
-	return db, nil
-}
-
-// DropDatabase removes a database that no Tx is connected to.
-func (s *Store) DropDatabase(db *Database) error {
-	s.admin.Lock()
-	defer s.admin.Unlock()
-	if err := db.refuseConnections(); err != nil {
-		return err
-	}
-	err := s.administer(func(e *encoder) { e.dropDatabase(db.id) }, func() {
-		s.databases.Store(new(slices.DeleteFunc(slices.Clone(s.Databases()), func(other *Database) bool { return other == db })))
-	})
-	if err != nil {
-		db.mu.Lock()
-		defer db.mu.Unlock()
-		db.dropped = false
-		return err
-	}
-	db.free()
-	return nil
-}
-
-func (db *Database) refuseConnections() error {
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	if db.dropped {
-		return db.missing()
-	}
-	if n := len(db.connected); n > 0 {
-		e := pgerr.New(pgerr.ObjectInUse, "database \"%s\" is being accessed by other users", db.Name())
-		if n == 1 {
-			return e.WithDetail("There is 1 other session using the database.")
-		}
-		return e.WithDetail("There are %d other sessions using the database.", n)
-	}
-	db.dropped = true
-	return nil
-}
-
-// RenameDatabase gives a database another name.
-func (s *Store) RenameDatabase(db *Database, name string) error {
-	s.admin.Lock()
-	defer s.admin.Unlock()
-	if !slices.Contains(s.Databases(), db) {
-		return db.missing()
-	}
-	if err := s.checkName(name); err != nil {
-		return err
-	}
-	return s.administer(func(e *encoder) { e.nameDatabase(db.id, name) }, func() { db.name.Store(&name) })
-}
-
-// administer logs a change to the set of databases, and then applies it.
-func (s *Store) administer(describe func(*encoder), apply func()) error {
-	if d := s.disk; d != nil {
-		d.gate.RLock()
-		defer d.gate.RUnlock()
-		e := d.newEncoder(nil)
-		describe(&e)
-		position, err := d.append(&e)
-		if err == nil {
-			err = d.sync(position)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	apply()
-	return nil
-}
-
 // admit returns the reason, if there is one, to refuse a write, which may need more memory.
 func (s *Store) admit(grows bool) error {
-	if s.disk != nil {
-		if err := s.disk.log.Failure(); err != nil {
-			return refusal(err)
-		}
+	if err := s.Failure(); err != nil {
+		return refusal(err)
 	}
 	limit := s.options.MaxBytes
 	if !grows || limit == 0 || s.Bytes() <= limit {
@@ -284,4 +172,12 @@ func (s *Store) Stats() Stats {
 		stats.Checkpoints = d.checkpoints.Load()
 	}
 	return stats
+}
+
+// Failure returns why the log can no longer be written, or nil.
+func (s *Store) Failure() error {
+	if s.disk == nil {
+		return nil
+	}
+	return s.disk.log.Failure()
 }

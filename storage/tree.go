@@ -82,8 +82,10 @@ func (t *tree) charge(bytes int64) {
 
 func appendSuffix(key []byte, id RowID) []byte { return types.AppendIntKey(key, int64(id)) }
 
-// suffixEnd sorts after the first byte of every suffix.
-const suffixEnd = 0xFF
+const (
+	maxSuffix = 9    // bytes
+	suffixEnd = 0xFF // sorts after the first byte of every suffix
+)
 
 // exclusive reports whether at most one live row may have a key of this kind.
 func (t *tree) exclusive(kind keyKind) bool {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/txn"
 )
@@ -70,8 +69,6 @@ func (g *target) setKeys(old, row Row) error {
 	return err
 }
 
-const maxSuffix = 9
-
 func (t *Table) setKeys(old, row Row) error {
 	for i := range t.targets {
 		if err := t.targets[i].setKeys(old, row); err != nil {
@@ -107,51 +104,6 @@ func (t *Table) place(snap Snapshot, row Row) RowID {
 	t.heap.charge(v.size())
 	t.heap.count(1)
 	return p.first + RowID(slot)
-}
-
-// A bulkInsert follows a run of inserts by one command. After bulkAfter rows the
-// command takes whole pages and appends to their images, which spares each row a
-// version, an undo record and a fold.
-type bulkInsert struct {
-	// The run ends when the transaction takes another snapshot or savepoint,
-	// since that must not see, or undo, the rows that follow.
-	command, latest uint64
-	rows            int
-	page            *page
-	image           *image
-}
-
-const bulkAfter = 64
-
-func (t *Table) placeInBulk(snap Snapshot, row Row) (RowID, bool) {
-	b, tx := &t.bulk, t.tx
-	if b.command != snap.Command || b.latest != tx.session.Command() {
-		*b = bulkInsert{command: snap.Command, latest: tx.session.Command()}
-	}
-	if b.rows++; b.image == nil || b.image.count == pageSlots {
-		if b.rows <= bulkAfter || t.heap.hasRoom() {
-			return 0, false
-		}
-		room := pageSlots * min(len(row), largeRow/4)
-		if b.image != nil {
-			room = len(b.image.data) + len(b.image.data)/64
-		}
-		base := &image{stamp: stamp{tx.session.Writer(), snap.Command}, data: make([]byte, 0, room)}
-		p := t.heap.addPrivatePage(base)
-		if p == nil {
-			return 0, false
-		}
-		b.page, b.image = p, base
-		tx.writes = append(tx.writes, write{kind: filledPage, page: p})
-	}
-	size := int64(len(row))
-	if size > largeRow {
-		row, size = bytes.Clone(row), size+1
-	}
-	b.image.add(row)
-	t.heap.charge(size)
-	t.heap.count(1)
-	return b.page.first + RowID(b.image.count-1), true
 }
 
 // enterKeys adds the entries that a new version needs. v is nil for a new row.
@@ -199,7 +151,7 @@ func (t *Table) finishWrite(err error) error {
 // least txn.ForNoKeyUpdate; Update strengthens that lock if a unique key changes,
 // and then may fail with [ErrRowChanged].
 func (t *Table) Update(snap Snapshot, id RowID, row Row) error {
-	p, old, err := t.startChange(snap, id, "updated")
+	p, old, err := t.startChange(snap, id, schema.Update)
 	if err != nil {
 		return err
 	}
@@ -245,7 +197,7 @@ func (t *Table) Update(snap Snapshot, id RowID, row Row) error {
 
 // Delete deletes a row that the transaction has locked, as for [Table.Update].
 func (t *Table) Delete(snap Snapshot, id RowID) error {
-	p, old, err := t.startChange(snap, id, "deleted")
+	p, old, err := t.startChange(snap, id, schema.Delete)
 	if err != nil {
 		return err
 	}
@@ -262,16 +214,14 @@ func (t *Table) Delete(snap Snapshot, id RowID) error {
 }
 
 // startChange returns the newest version of a locked row.
-func (t *Table) startChange(snap Snapshot, id RowID, verb string) (*page, Row, error) {
-	if err := t.startWrite(verb == "updated"); err != nil {
+func (t *Table) startChange(snap Snapshot, id RowID, event schema.Event) (*page, Row, error) {
+	if err := t.startWrite(event == schema.Update); err != nil {
 		return nil, nil, err
 	}
 	p := t.heap.page(id.page())
 	old, by := p.newest(id.slot())
 	if old == nil || by.writer == t.tx.session.Writer() && by.command >= snap.Command {
-		return nil, nil, pgerr.New(pgerr.TriggeredDataChangeViolation,
-			"tuple to be %s was already modified by an operation triggered by the current command", verb).
-			WithHint("Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.")
+		return nil, nil, AlreadyModified(event)
 	}
 	return p, old, nil
 }

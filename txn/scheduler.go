@@ -3,6 +3,7 @@ package txn
 // A Scheduler stops and resumes whatever runs a session, which may share its thread with others.
 type Scheduler interface {
 	// Park waits for Unpark. It returns at once if that came first, and may return for no reason.
+	// Only whatever runs the session may call it: never a goroutine that works beside that.
 	Park()
 	// Unpark may be called by any goroutine, and does not block.
 	Unpark()

@@ -142,27 +142,3 @@ func (m *machine) replay(b *rowBuffer, slots []expr.Slot, next step) error {
 	}
 	return nil
 }
-
-// storedRows are computed when first read, and again when what they depend on has changed.
-type storedRows struct {
-	*rowBuffer
-	guard   guard
-	compute step
-}
-
-func (s *storedRows) fill() error {
-	if !s.guard.stale() {
-		return nil
-	}
-	s.reset()
-	return s.compute()
-}
-
-func (s *storedRows) scan(m *machine, slots []expr.Slot, next step) step {
-	return func() error {
-		if err := s.fill(); err != nil {
-			return err
-		}
-		return m.replay(s.rowBuffer, slots, next)
-	}
-}

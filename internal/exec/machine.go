@@ -208,31 +208,6 @@ func (m *machine) setNull(slots []expr.Slot) {
 	}
 }
 
-// A guard tells when something that was computed from outer slots must be computed again.
-type guard struct {
-	m     *machine
-	slots []expr.Slot
-	seen  []types.Value
-	epoch uint64
-}
-
-func (m *machine) newGuard(outer expr.Slots) guard {
-	slots := list(outer)
-	return guard{m: m, slots: slots, seen: make([]types.Value, len(slots))}
-}
-
-// stale reports whether the slots or the run have changed since it was last called.
-func (g *guard) stale() bool {
-	changed := g.epoch != g.m.epoch
-	for i, slot := range g.slots {
-		if v := g.m.slots[slot]; v != g.seen[i] {
-			g.seen[i], changed = v, true
-		}
-	}
-	g.epoch = g.m.epoch
-	return changed
-}
-
 func list(set expr.Slots) (slots []expr.Slot) {
 	for slot := range set.All() {
 		slots = append(slots, slot)

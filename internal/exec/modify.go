@@ -165,12 +165,7 @@ func (d *modifier) tryChange() error {
 	case outcome == storage.Changed:
 		return d.recheck.run(func() { d.loadOld(row) }, d.change)
 	case outcome == storage.LaterCommand:
-		verb := "updated"
-		if d.node.Event == schema.Delete {
-			verb = "deleted"
-		}
-		return pgerr.New(pgerr.TriggeredDataChangeViolation, "tuple to be %s was already modified by an operation triggered by the current command", verb).
-			WithHint("Consider using an AFTER trigger instead of a BEFORE trigger to propagate changes to other rows.")
+		return storage.AlreadyModified(d.node.Event)
 	}
 	return nil // gone, or joined to an earlier row too
 }

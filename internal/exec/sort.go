@@ -43,7 +43,7 @@ type sorter struct {
 	rows           *rowBuffer
 	keys           keyList     // by row
 	entries, spare []sortEntry // after sort, the rows in order
-	sorter         keysort.Sorter[int]
+	radix          keysort.Sorter[int]
 }
 
 type sortEntry = keysort.Item[int]
@@ -53,7 +53,7 @@ const sortEntryBytes = 48
 
 func (m *machine) newSorter(width int) *sorter {
 	s := &sorter{rows: m.newBuffer(width)}
-	s.sorter = keysort.Sorter[int]{Key: s.keys.at, Interrupted: m.interrupted}
+	s.radix = keysort.Sorter[int]{Key: s.keys.at, Interrupted: m.interrupted}
 	m.cleanups = append(m.cleanups, s.reset)
 	return s
 }
@@ -76,7 +76,7 @@ func (s *sorter) sort() error {
 	for row := range s.entries {
 		s.entries[row] = sortEntry{Head: keysort.Head(s.keys.at(row)), Value: row}
 	}
-	return s.sorter.Sort(s.entries, s.spare)
+	return s.radix.Sort(s.entries, s.spare)
 }
 
 // keepFirst drops all but the n least rows, and leaves those in order. It uses other for room.

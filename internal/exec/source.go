@@ -94,12 +94,3 @@ func (m *machine) constantRows(n *plan.Feed, row []types.Value, next step) step 
 		return nil
 	}
 }
-
-func (m *machine) storedCTE(cte *plan.CTE) *storedRows {
-	if s := m.ctes[cte]; s != nil {
-		return s
-	}
-	s := &storedRows{rowBuffer: m.newBuffer(len(cte.Columns)), guard: m.newGuard(cte.Outer)}
-	s.compute = m.compile(cte.Plan, expr.SlotsOf(cte.Columns...), func() error { return s.addSlots(m, cte.Columns) })
-	return remember(&m.ctes, cte, s)
-}

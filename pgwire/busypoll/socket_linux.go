@@ -30,7 +30,7 @@ const (
 )
 
 // A Socket is a [net.Conn] that a [Poller] runs. Only the function given to
-// [Socket.Go] may read and write it. Any goroutine may call the other methods.
+// [Socket.Go] may read, write and park it. Any goroutine may call the other methods.
 type Socket struct {
 	poller        *Poller
 	fd            int // open until the state is finished, so that no other file can take its place
@@ -101,7 +101,7 @@ func (s *Socket) ExpectDelay() {
 }
 
 // Park ends the turn. It returns after Unpark, at once if that came first, or for no reason.
-// Like a read, it is for the socket's function alone.
+// Like a read, it is for the socket's function alone, or a coroutine that this has resumed.
 func (s *Socket) Park() { s.park(struct{}{}) }
 
 // Unpark ends the present or the next Park.

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// FlushDelay is the longest that a record waits for its write to start when
+	// flushDelay is the longest that a record waits for its write to start when
 	// nobody asks for a Sync.
-	FlushDelay = 50 * time.Millisecond
+	flushDelay = 50 * time.Millisecond
 	// maxPending makes appenders wait for the disk rather than fill memory.
 	maxPending = 4 << 20
 	// A segment is extended with zeros ahead of its records, by up to this much,
@@ -200,14 +200,14 @@ func (l *Log) Sync(position Position) error {
 	return l.syncTo(position)
 }
 
-// SyncSoon starts a sync of all that has been appended, within [FlushDelay].
+// SyncSoon starts a sync of all that has been appended, within flushDelay.
 func (l *Log) SyncSoon() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.timer != nil || l.synced == l.appended {
 		return
 	}
-	l.timer = time.AfterFunc(FlushDelay, func() {
+	l.timer = time.AfterFunc(flushDelay, func() {
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		l.timer = nil

@@ -1,93 +1,14 @@
 package storage
 
 import (
-	"bytes"
+	"errors"
 	"fmt"
-	"math/rand/v2"
-	"slices"
-	"sync/atomic"
 
-	"github.com/memdb/memdb/index"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
+	"github.com/memdb/memdb/storage/wal"
 	"github.com/memdb/memdb/txn"
 )
-
-// Connections count their use of a tree on different cache lines, taken in turn.
-const useStripes = 16
-
-type useCounters struct {
-	gets, scans, scanned, inserts, deletes atomic.Int64
-	_                                      [24]byte
-}
-
-// IndexStats are the shape and the counters of an index's tree, and how it has been used.
-type IndexStats struct {
-	index.Stats
-	Gets, Scans, Scanned, Inserts, Deletes int64
-}
-
-func (s *IndexStats) counters() []*int64 {
-	return []*int64{
-		&s.Splits, &s.Merges, &s.Rotations, &s.Hops, &s.Restarts, &s.LatchWaits, &s.Conversions, &s.FailedCAS,
-		&s.Gets, &s.Scans, &s.Scanned, &s.Inserts, &s.Deletes,
-	}
-}
-
-func (t *tree) stats() IndexStats {
-	stats := IndexStats{Stats: t.entries.Stats()}
-	for i := range t.use {
-		use := &t.use[i]
-		stats.Gets += use.gets.Load()
-		stats.Scans += use.scans.Load()
-		stats.Scanned += use.scanned.Load()
-		stats.Inserts += use.inserts.Load()
-		stats.Deletes += use.deletes.Load()
-	}
-	return stats
-}
-
-// Stats walks the tree. The counters start from when it was built, or from ResetStats.
-func (ix *Index) Stats() (IndexStats, error) {
-	if err := ix.tree.open(); err != nil {
-		return IndexStats{}, err
-	}
-	baseline := ix.tree.baseline.Load()
-	stats := ix.tree.stats()
-	if baseline != nil {
-		earlier := baseline.counters()
-		for i, counter := range stats.counters() {
-			*counter -= *earlier[i]
-		}
-	}
-	return stats, nil
-}
-
-// ResetStats sets the index's counters to zero.
-func (ix *Index) ResetStats() {
-	if t := ix.tree; t.built.Load() {
-		t.baseline.Store(new(t.stats()))
-	}
-}
-
-// SampleKeys returns, in order, up to n of the tree's keys, chosen evenly at random.
-func (ix *Index) SampleKeys(n int) ([][]byte, error) {
-	if err := ix.tree.open(); err != nil {
-		return nil, err
-	}
-	var keys [][]byte
-	random, seen := rand.New(rand.NewPCG(1, 2)), 0
-	ix.tree.entries.Ascend(nil, nil, func(key []byte, _ uint64) bool {
-		if seen++; len(keys) < n {
-			keys = append(keys, bytes.Clone(key))
-		} else if i := random.IntN(seen); i < n {
-			keys[i] = append(keys[i][:0], key...)
-		}
-		return true
-	})
-	slices.SortFunc(keys, bytes.Compare)
-	return keys, nil
-}
 
 // Check verifies the tree's invariants, and that it has exactly the entries that
 // the table calls for. It holds a SHARE lock on the table while it runs.
@@ -164,6 +85,78 @@ func (t *tree) verify(runs []run, deferrable bool) error {
 		return fmt.Errorf("it has %d entries, and the table calls for %d", entries, wanted)
 	case t.unique && suffixed != t.suffixed.Load():
 		return fmt.Errorf("it has %d entries with a row number, and has counted %d", suffixed, t.suffixed.Load())
+	}
+	return nil
+}
+
+// A Report is what [Check] found in a sound data directory.
+type Report struct {
+	Databases, Tables, Indexes int
+	Rows                       int64
+	CheckpointBytes, LogBytes  int64
+	LogRecords                 int64
+	TornTail                   bool // the next start will drop part of a record that was never acknowledged
+}
+
+// Check verifies the data directory of options, which no server may be using, and
+// changes none of its data. It reads every checksum, recovers the databases in
+// memory, and checks each row's form and each index. Indexes with an expression
+// or a predicate are checked only if options has a KeyCompiler.
+func Check(options Options) (Report, error) {
+	s := newStore(options)
+	if !s.durable() {
+		return Report{}, errors.New("no data directory was given")
+	}
+	defer s.free()
+	dir := s.options.Files
+	if names, err := dir.List(); err != nil {
+		return Report{}, err
+	} else if !wal.Present(names) {
+		return Report{}, fmt.Errorf("%s is not a memdb data directory", dir.Path(""))
+	}
+	lock, err := dir.Lock(false)
+	if err != nil {
+		return Report{}, err
+	}
+	defer lock.Close()
+	replay, err := s.recover()
+	if err != nil {
+		return Report{}, err
+	}
+	report := Report{
+		Databases: len(s.Databases()), CheckpointBytes: replay.CheckpointBytes,
+		LogBytes: replay.LogBytes, LogRecords: replay.Records, TornTail: replay.Torn,
+	}
+	for _, db := range s.Databases() {
+		if err := db.check(&report); err != nil {
+			return Report{}, fmt.Errorf("database %q: %w", db.Name(), err)
+		}
+	}
+	return report, nil
+}
+
+func (db *Database) check(report *Report) error {
+	tx, err := db.Connect(0)
+	if err != nil {
+		return err
+	}
+	defer tx.Close()
+	for _, h := range db.heaps {
+		report.Tables++
+		report.Rows += h.rows.Load()
+		for _, t := range *h.trees.Load() {
+			ix, err := tx.Index(t.oid)
+			if err != nil {
+				return err
+			}
+			if isComputed(ix.def) && db.store.options.CompileKey == nil {
+				continue
+			}
+			if err := ix.Check(); err != nil {
+				return err
+			}
+			report.Indexes++
+		}
 	}
 	return nil
 }

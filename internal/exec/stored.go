@@ -1,0 +1,65 @@
+package exec
+
+import (
+	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
+	"github.com/memdb/memdb/sql/types"
+)
+
+// A guard tells when something that was computed from outer slots must be computed again.
+type guard struct {
+	m     *machine
+	slots []expr.Slot
+	seen  []types.Value
+	epoch uint64
+}
+
+func (m *machine) newGuard(outer expr.Slots) guard {
+	slots := list(outer)
+	return guard{m: m, slots: slots, seen: make([]types.Value, len(slots))}
+}
+
+// stale reports whether the slots or the run have changed since it was last called.
+func (g *guard) stale() bool {
+	changed := g.epoch != g.m.epoch
+	for i, slot := range g.slots {
+		if v := g.m.slots[slot]; v != g.seen[i] {
+			g.seen[i], changed = v, true
+		}
+	}
+	g.epoch = g.m.epoch
+	return changed
+}
+
+// storedRows are computed when first read, and again when what they depend on has changed.
+type storedRows struct {
+	*rowBuffer
+	guard   guard
+	compute step
+}
+
+func (s *storedRows) fill() error {
+	if !s.guard.stale() {
+		return nil
+	}
+	s.reset()
+	return s.compute()
+}
+
+func (s *storedRows) scan(m *machine, slots []expr.Slot, next step) step {
+	return func() error {
+		if err := s.fill(); err != nil {
+			return err
+		}
+		return m.replay(s.rowBuffer, slots, next)
+	}
+}
+
+func (m *machine) storedCTE(cte *plan.CTE) *storedRows {
+	if s := m.ctes[cte]; s != nil {
+		return s
+	}
+	s := &storedRows{rowBuffer: m.newBuffer(len(cte.Columns)), guard: m.newGuard(cte.Outer)}
+	s.compute = m.compile(cte.Plan, expr.SlotsOf(cte.Columns...), func() error { return s.addSlots(m, cte.Columns) })
+	return remember(&m.ctes, cte, s)
+}
