@@ -140,7 +140,7 @@ func inParameter(err error, portal string, i int) error {
 }
 
 func (c *conn) chooseFormats(portal *engine.Portal, chosen formats) error {
-	if len(chosen) == 0 {
+	if len(chosen) == 0 || string(chosen) == "\x00\x00" { // text for all
 		return nil
 	}
 	columns, returnsRows, err := c.session.Describe(portal.Statement())

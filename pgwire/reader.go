@@ -148,6 +148,10 @@ func (d *decoder) int32() int  { return int(int32(d.unsigned(4))) }
 
 // string returns a view of the message, which is overwritten by the next.
 func (d *decoder) string() string {
+	if len(d.body) > 0 && d.body[0] == 0 { // as most names are
+		d.body = d.body[1:]
+		return ""
+	}
 	text := view(d.bytes(bytes.IndexByte(d.body, 0)))
 	d.bytes(1)
 	return text

@@ -19,12 +19,14 @@ type version struct {
 	// version does not claim the key; if it did, two writers that want one key
 	// could each wait for the other.
 	unchecked atomic.Uint32
-	mode      txn.RowMode // the lock that the version stands for while its writer runs
+	// settled says that every snapshot sees it, and that all that is older has been
+	// reclaimed. It is set under page.mu, and spares a reader a look at the writer.
+	settled atomic.Bool
+	mode    txn.RowMode // the lock that the version stands for while its writer runs
 
 	// These are guarded by page.mu.
-	rekeys  bool // some index has another key for it than for the state before
-	settled bool // every snapshot sees it, and all that is older has been reclaimed
-	undone  bool // rolled back
+	rekeys bool // some index has another key for it than for the state before
+	undone bool // rolled back
 }
 
 const versionOverhead = 64
@@ -117,7 +119,7 @@ func (p *page) push(slot int, v *version) {
 // is nil, of the writer of each version that it passes over.
 func (p *page) visible(slot int, snap *Snapshot, missed *misses) Row {
 	for v := p.head(slot); v != nil; v = v.older.Load() {
-		if snap.Sees(v.writer, v.command) {
+		if v.settled.Load() || snap.Sees(v.writer, v.command) {
 			return v.row
 		}
 		missed.note(v.writer)
@@ -162,7 +164,7 @@ func (p *page) history(rows []Row, slot int, v *version) []Row {
 		if v.row != nil {
 			rows = append(rows, v.row)
 		}
-		if v.settled {
+		if v.settled.Load() {
 			return rows
 		}
 	}

@@ -57,7 +57,7 @@ func (r *reclaimer) settle(p *page, slot int, horizon txn.Time) bool {
 	for floor != nil && !floor.writer.CommittedBy(horizon) {
 		floor = floor.older.Load()
 	}
-	if floor != nil && !floor.settled && !r.cutBelow(p, slot, head, floor) {
+	if floor != nil && !floor.settled.Load() && !r.cutBelow(p, slot, head, floor) {
 		return false
 	}
 	if floor == head {
@@ -76,16 +76,16 @@ func (r *reclaimer) cutBelow(p *page, slot int, head, floor *version) bool {
 		if oldest = v; v != floor {
 			size += v.size()
 		}
-		if !v.settled {
+		if !v.settled.Load() {
 			rekeys, writes = rekeys || v.rekeys, writes+1
 		}
 	}
 	if rekeys && !r.dropEntries(p, slot, head, floor) {
 		return false
 	}
-	floor.settled = true
+	floor.settled.Store(true)
 	floor.older.Store(nil)
-	if !oldest.settled || oldest == floor {
+	if !oldest.settled.Load() || oldest == floor {
 		if p.ripe++; len(p.base.Load().row(slot)) > largeRow {
 			p.ripe = foldAt
 		}
@@ -145,7 +145,7 @@ func (p *page) foldChains() {
 		freed  int64
 	)
 	for slot := range rows {
-		if v := p.head(slot); v != nil && v.settled {
+		if v := p.head(slot); v != nil && v.settled.Load() {
 			rows[slot], freed = v.row, freed+v.size()
 			folded.add(slot)
 		} else {

@@ -12,18 +12,17 @@ next:
 	JG         next
 	RET
 
-// func addresses(a, b, c, d, e uintptr)
-TEXT ·addresses(SB), NOSPLIT, $0-40
-	MOVQ       a+0(FP), AX
+// func addresses(list *uintptr, count int)
+TEXT ·addresses(SB), NOSPLIT, $0-16
+	MOVQ list+0(FP), SI
+	MOVQ count+8(FP), CX
+
+next:
+	MOVQ       (SI), AX
 	PREFETCHT0 (AX)
-	MOVQ       b+8(FP), AX
-	PREFETCHT0 (AX)
-	MOVQ       c+16(FP), AX
-	PREFETCHT0 (AX)
-	MOVQ       d+24(FP), AX
-	PREFETCHT0 (AX)
-	MOVQ       e+32(FP), AX
-	PREFETCHT0 (AX)
+	ADDQ       $8, SI
+	DECQ       CX
+	JG         next
 	RET
 
 // func slices(headers unsafe.Pointer, count int)

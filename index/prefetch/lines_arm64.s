@@ -12,18 +12,17 @@ next:
 	BGT  next
 	RET
 
-// func addresses(a, b, c, d, e uintptr)
-TEXT ·addresses(SB), NOSPLIT, $0-40
-	MOVD a+0(FP), R0
+// func addresses(list *uintptr, count int)
+TEXT ·addresses(SB), NOSPLIT, $0-16
+	MOVD list+0(FP), R1
+	MOVD count+8(FP), R2
+
+next:
+	MOVD (R1), R0
 	PRFM (R0), PLDL1KEEP
-	MOVD b+8(FP), R0
-	PRFM (R0), PLDL1KEEP
-	MOVD c+16(FP), R0
-	PRFM (R0), PLDL1KEEP
-	MOVD d+24(FP), R0
-	PRFM (R0), PLDL1KEEP
-	MOVD e+32(FP), R0
-	PRFM (R0), PLDL1KEEP
+	ADD  $8, R1
+	SUBS $1, R2
+	BGT  next
 	RET
 
 // func slices(headers unsafe.Pointer, count int)

@@ -7,7 +7,8 @@ import "unsafe"
 //go:noescape
 func lines(p unsafe.Pointer, count int)
 
-func addresses(a, b, c, d, e uintptr)
+//go:noescape
+func addresses(list *uintptr, count int)
 
 //go:noescape
 func slices(headers unsafe.Pointer, count int)

@@ -6,6 +6,6 @@ import "unsafe"
 
 func lines(unsafe.Pointer, int) {}
 
-func addresses(_, _, _, _, _ uintptr) {}
+func addresses(*uintptr, int) {}
 
 func slices(unsafe.Pointer, int) {}

@@ -14,8 +14,12 @@ const lineSize = 64
 // nothing and cannot fault. On processors other than amd64 and arm64 it does nothing.
 func Range(p unsafe.Pointer, size int) { lines(p, (size+lineSize-1)/lineSize) }
 
-// Addresses starts to fetch the cache lines at five addresses, which need not be valid.
-func Addresses(a, b, c, d, e uintptr) { addresses(a, b, c, d, e) }
+// Addresses starts to fetch the cache lines at some addresses, which need not be valid.
+func Addresses(list ...uintptr) {
+	if len(list) > 0 {
+		addresses(&list[0], len(list))
+	}
+}
 
 // Slices starts to fetch the first two cache lines' worth of each of list.
 func Slices[S ~[]byte](list []S) {

@@ -104,7 +104,7 @@ func (s *Session) rest() {
 	a := &s.activity
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.stateStart = a.stateStart.Add(time.Since(a.stateStart)) // reads one clock, where time.Now reads two
+	a.stateStart = s.clock.now()
 	switch s.state {
 	case inBlock:
 		a.state = "idle in transaction"

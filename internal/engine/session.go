@@ -67,6 +67,7 @@ type Session struct {
 	applied  uint64 // the version of settings that env and tx follow
 	env      fn.Env
 	scope    scope
+	clock    clock
 	transaction
 	routines routines
 

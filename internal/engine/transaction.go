@@ -2,7 +2,6 @@ package engine
 
 import (
 	"slices"
-	"time"
 
 	"github.com/memdb/memdb/internal/engine/ddl"
 	"github.com/memdb/memdb/internal/engine/settings"
@@ -52,7 +51,7 @@ func (s *Session) Status() byte { return "IITE"[s.state] }
 // begin makes sure that there is a transaction, and that the statement has a time.
 func (s *Session) begin() {
 	if !s.timed {
-		s.timed, s.env.StatementStart = true, time.Now()
+		s.timed, s.env.StatementStart = true, s.clock.now()
 	}
 	if s.state != noTransaction {
 		return
