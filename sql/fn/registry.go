@@ -7,14 +7,15 @@ import (
 	"github.com/memdb/memdb/sql/types"
 )
 
-// firstOID lies above the OIDs that PostgreSQL gives its types and catalogs,
-// and leaves room below 16384, where users' objects begin.
-const firstOID types.OID = 6400
+// FirstOID is the first in oids.txt. It lies above the OIDs that PostgreSQL gives its
+// functions, and leaves room below 16384, where users' objects begin.
+const FirstOID types.OID = 6400
 
 // A Registry holds the built-in functions, operators and casts. The zero
 // Registry is empty. It is filled by one goroutine, and only read after that.
 type Registry struct {
-	all       []*Func // in the order of their OIDs
+	all       []*Func // in the order in which they were added
+	byOID     []*Func // from FirstOID on
 	functions map[string][]*Func
 	operators map[string][]*Func
 	casts     map[castKey]*CastRow
@@ -24,14 +25,17 @@ type Registry struct {
 // NewRegistry returns an empty registry.
 func NewRegistry() *Registry { return &Registry{} }
 
-// Add takes ownership of rows, and gives each an OID and, if it has none, the namespace pg_catalog.
+// Add takes ownership of rows, and gives each its OID and, if it has none, the namespace pg_catalog.
 func (r *Registry) Add(rows ...Func) {
 	if r.functions == nil {
 		r.functions, r.operators = make(map[string][]*Func, 1024), make(map[string][]*Func, 64)
+		r.byOID = make([]*Func, len(oidsBySignature()))
 	}
 	for i := range rows {
 		f := &rows[i]
-		f.OID = firstOID + types.OID(len(r.all))
+		if f.OID = listedOID(f); f.OID != 0 {
+			r.byOID[f.OID-FirstOID] = f
+		}
 		if f.Namespace == 0 {
 			f.Namespace = types.CatalogNamespace
 		}
@@ -50,13 +54,13 @@ func (r *Registry) Functions(name string) []*Func { return slices.Clip(r.functio
 // Operators lists the operators with a symbol. Appending to the list copies it.
 func (r *Registry) Operators(symbol string) []*Func { return slices.Clip(r.operators[symbol]) }
 
-// All lists every row, in the order of their OIDs.
+// All lists every row.
 func (r *Registry) All() []*Func { return slices.Clip(r.all) }
 
 // ByOID returns a row, or nil.
 func (r *Registry) ByOID(id types.OID) *Func {
-	if i := int(id) - int(firstOID); 0 <= i && i < len(r.all) {
-		return r.all[i]
+	if i := int(id) - int(FirstOID); 0 <= i && i < len(r.byOID) {
+		return r.byOID[i]
 	}
 	return nil
 }
