@@ -2,6 +2,7 @@ package engine
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -81,34 +82,44 @@ func noSuchDatabase(name string) *pgerr.Error {
 	return pgerr.New(pgerr.InvalidCatalogName, `database "%s" does not exist`, name)
 }
 
+// isEmptyTemplate reports whether a name is that of one of PostgreSQL's templates, which stand for an empty database.
+func isEmptyTemplate(name string) bool { return name == "template0" || name == "template1" }
+
 func (s *Session) createDatabase(stmt *pg.CreatedbStmt) error {
+	options, err := option.List(stmt.Options)
+	if err != nil {
+		return err
+	}
 	var template *storage.Database
-	for _, node := range stmt.Options {
-		def := node.GetDefElem()
+	for _, def := range options {
 		switch value := option.Text(def); {
 		case def.Arg == nil:
 		case def.Defname == "template":
-			if template = s.engine.store.Database(value); template == nil && value != "template0" && value != "template1" {
+			if template = s.engine.store.Database(value); template == nil && !isEmptyTemplate(value) {
 				return pgerr.New(pgerr.InvalidCatalogName, `template database "%s" does not exist`, value)
 			}
 		default:
-			if err := s.checkDatabaseOption(def, value); err != nil {
+			if err := s.checkCreationOption(def, value); err != nil {
 				return err
 			}
 		}
 	}
-	_, err := s.engine.store.CreateDatabase(stmt.Dbname, template)
+	_, err = s.engine.store.CreateDatabase(stmt.Dbname, template)
 	return err
 }
 
 // alterDatabase has nothing to record, since the options that it accepts change nothing.
 func (s *Session) alterDatabase(stmt *pg.AlterDatabaseStmt) error {
+	options, err := option.List(stmt.Options)
+	if err != nil {
+		return err
+	}
 	if s.engine.store.Database(stmt.Dbname) == nil {
 		return noSuchDatabase(stmt.Dbname)
 	}
-	for _, node := range stmt.Options {
-		if def := node.GetDefElem(); def.Arg != nil {
-			if err := s.checkDatabaseOption(def, option.Text(def)); err != nil {
+	for _, def := range options {
+		if def.Arg != nil {
+			if err := s.checkDatabaseOption(def); err != nil {
 				return err
 			}
 		}
@@ -116,25 +127,55 @@ func (s *Session) alterDatabase(stmt *pg.AlterDatabaseStmt) error {
 	return nil
 }
 
-func (s *Session) checkDatabaseOption(def *pg.DefElem, value string) error {
+// checkCreationOption checks an option of CREATE DATABASE.
+func (s *Session) checkCreationOption(def *pg.DefElem, value string) error {
 	switch def.Defname {
 	case "encoding":
 		if c := charset.Lookup(value); c == nil || c.Converts() {
 			return pgerr.Unsupported("a database in encoding %s", value).WithHint("Use UTF8, and set client_encoding.")
 		}
 	case "locale", "lc_collate", "icu_locale":
-		if language, _, _ := strings.Cut(value, "."); language != "C" && language != "POSIX" {
+		if !settings.IsPlainLocale(value) {
 			s.notice("WARNING", pgerr.New(pgerr.Warning, `locale "%s" is not used: memdb sorts text bytewise`, value))
 		}
+	case "lc_ctype":
+		if !settings.IsPlainLocale(value) {
+			s.notice("WARNING", pgerr.New(pgerr.Warning, `locale "%s" is not used to classify characters`, value))
+		}
+	case "oid":
+		return pgerr.Unsupported("choosing a database's OID")
+	case "owner", "locale_provider", "collation_version", "strategy":
+	default:
+		return s.checkDatabaseOption(def)
+	}
+	return nil
+}
+
+// checkDatabaseOption checks an option that ALTER DATABASE has too.
+func (s *Session) checkDatabaseOption(def *pg.DefElem) error {
+	switch value := option.Text(def); def.Defname {
 	case "connection_limit":
-		if value != "-1" {
+		if limit, _ := strconv.Atoi(value); limit < -1 {
+			return pgerr.New(pgerr.InvalidParameterValue, "invalid connection limit: %d", limit)
+		} else if limit != -1 {
 			return pgerr.Unsupported("limiting the connections to one database")
 		}
 	case "allow_connections":
-		if on, _ := option.Flag(def); !on {
+		on, err := option.Flag(def)
+		if err == nil && !on {
 			return pgerr.Unsupported("closing a database to connections")
 		}
-	case "owner", "lc_ctype", "locale_provider", "collation_version", "tablespace", "strategy", "is_template", "oid":
+		return err
+	case "is_template":
+		on, err := option.Flag(def)
+		if on {
+			s.notice("WARNING", pgerr.New(pgerr.Warning, "IS_TEMPLATE is not kept: any database can be copied, and dropped"))
+		}
+		return err
+	case "tablespace":
+		if value != "pg_default" {
+			return pgerr.New(pgerr.UndefinedObject, `tablespace "%s" does not exist`, value)
+		}
 	default:
 		return pgerr.New(pgerr.SyntaxError, `option "%s" not recognized`, def.Defname).At(def.Location)
 	}

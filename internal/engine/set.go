@@ -88,6 +88,10 @@ func isMode(name string) bool {
 }
 
 func (s *Session) set(name, value string, scope settings.Scope) error {
+	// This is not refused, since pg_dump --quote-all-identifiers sets it and still writes a correct dump.
+	if on, _ := types.ParseBool(value); on && strings.EqualFold(name, settings.QuoteAllIdentifiers) {
+		s.notice("WARNING", pgerr.New(pgerr.Warning, "quote_all_identifiers has no effect: memdb quotes only the names that need it"))
+	}
 	if !isMode(name) {
 		return s.settings.Set(name, value, scope)
 	}

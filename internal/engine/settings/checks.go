@@ -111,6 +111,21 @@ func splitNames(list string) (names []string, ok bool) {
 	return names, true
 }
 
+// checkBackslashQuote refuses to promise an error that the parser does not raise.
+func checkBackslashQuote(s *Set, value string) (string, error) {
+	value, err := s.named("backslash_quote").choose(value)
+	if value == "off" {
+		return "", pgerr.Unsupported("backslash_quote = off")
+	}
+	return value, err
+}
+
+// IsPlainLocale reports whether a locale is C, in whatever encoding.
+func IsPlainLocale(name string) bool {
+	language, _, _ := strings.Cut(name, ".")
+	return language == "C" || language == "POSIX"
+}
+
 // checkRole admits the one role that a connection knows.
 func checkRole(s *Set, value string) (string, error) {
 	if value != "none" && value != s.value(s.named(SessionAuthorization)) {

@@ -61,11 +61,25 @@ func cost(name, boot string) *Definition {
 	return d
 }
 
+// locale defines a setting that chooses how something is written. memdb knows the conventions of C, which are
+// those of en_US but for the currency symbol of to_char. The empty name stands for the server's own locale.
+func locale(name, description string) *Definition {
+	return text(name, "C", description).checked(func(_ *Set, value string) (string, error) {
+		american := name != "lc_monetary" && (value == "en_US" || strings.HasPrefix(value, "en_US."))
+		if value != "" && !IsPlainLocale(value) && !american {
+			return "", pgerr.Unsupported("%s = %s", name, value)
+		}
+		return value, nil
+	})
+}
+
 func (d *Definition) report() *Definition { d.reported = true; return d }
 func (d *Definition) hide() *Definition   { d.Hidden = true; return d }
 func (d *Definition) fixed() *Definition  { d.only = true; return d }
 
 func (d *Definition) initially(boot string) *Definition { d.Boot = boot; return d }
+
+func (d *Definition) within(least, most float64) *Definition { d.Min, d.Max = least, most; return d }
 
 func (d *Definition) in(context string) *Definition { d.Context = context; return d }
 
@@ -140,10 +154,12 @@ var (
 
 // units returns the units that d takes, the size of its own among them, and advice on them.
 func (d *Definition) units() (units []unit, base float64, names string) {
-	const memoryNames = `"B", "kB", "MB", "GB", and "TB"`
+	const timeNames, memoryNames = `"us", "ms", "s", "min", "h", and "d"`, `"B", "kB", "MB", "GB", and "TB"`
 	switch d.Unit {
 	case "ms":
-		return timeUnits, 1, `"us", "ms", "s", "min", "h", and "d"`
+		return timeUnits, 1, timeNames
+	case "s":
+		return timeUnits, 1000, timeNames
 	case "kB":
 		return memoryUnits, 1, memoryNames
 	case "8kB":

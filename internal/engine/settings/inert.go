@@ -9,7 +9,6 @@ import (
 func inertSettings() []*Definition {
 	logLevels := slices.Concat(severities, []string{"info", "fatal", "panic"})
 	inert := []*Definition{
-		choice("backslash_quote", noEffect, "safe_encoding", "on", "off"),
 		choice("constraint_exclusion", noEffect, "partition", "on", "off"),
 		choice("default_toast_compression", noEffect, "pglz", "lz4"),
 		choice("force_parallel_mode", noEffect, "off", "on", "regress"),
@@ -43,8 +42,8 @@ func inertSettings() []*Definition {
 		integer("shared_buffers", 16384, "8kB", 16, most/2, noEffect).in("postmaster"),
 		integer("max_locks_per_transaction", 64, "", 10, most, noEffect).in("postmaster"),
 		integer("tcp_keepalives_count", 0, "", 0, most, noEffect),
-		integer("tcp_keepalives_idle", 0, "", 0, most, noEffect),
-		integer("tcp_keepalives_interval", 0, "", 0, most, noEffect),
+		integer("tcp_keepalives_idle", 0, "s", 0, most, noEffect),
+		integer("tcp_keepalives_interval", 0, "s", 0, most, noEffect),
 		integer("tcp_user_timeout", 0, "ms", 0, most, noEffect),
 		integer("temp_file_limit", -1, "kB", -1, most, noEffect),
 		integer("temp_buffers", 1024, "8kB", 100, most/2, noEffect),
@@ -52,8 +51,8 @@ func inertSettings() []*Definition {
 		cost("cpu_index_tuple_cost", "0.005"),
 		cost("cpu_operator_cost", "0.0025"),
 		cost("cpu_tuple_cost", "0.01"),
-		cost("cursor_tuple_fraction", "0.1"),
-		cost("hash_mem_multiplier", "2"),
+		cost("cursor_tuple_fraction", "0.1").within(0, 1),
+		cost("hash_mem_multiplier", "2").within(1, 1000),
 		cost("parallel_setup_cost", "1000"),
 		cost("parallel_tuple_cost", "0.1"),
 		cost("random_page_cost", "4"),
@@ -62,9 +61,6 @@ func inertSettings() []*Definition {
 		text("default_tablespace", "", noEffect),
 		text("default_text_search_config", "pg_catalog.simple", noEffect),
 		text("lc_messages", "C", noEffect),
-		text("lc_monetary", "C", noEffect),
-		text("lc_numeric", "C", noEffect),
-		text("lc_time", "C", noEffect),
 		text("restrict_nonsystem_relation_kind", "", noEffect).asList(false),
 		text("temp_tablespaces", "", noEffect).asList(true),
 		flag("default_with_oids", "off", noEffect).hide().fixed(),
@@ -77,7 +73,7 @@ func inertSettings() []*Definition {
 		flag("log_duration", "off", noEffect),
 		flag("log_lock_waits", "off", noEffect),
 		flag("jit", "off", noEffect),
-		flag("quote_all_identifiers", "off", noEffect),
+		flag(QuoteAllIdentifiers, "off", noEffect),
 	}
 	for name := range strings.FieldsSeq(`enable_async_append enable_bitmapscan enable_gathermerge enable_hashagg enable_incremental_sort
 		enable_indexonlyscan enable_material enable_memoize enable_mergejoin enable_parallel_append enable_parallel_hash

@@ -19,6 +19,7 @@ const (
 	TransactionReadOnly   = "transaction_read_only"
 	TransactionDeferrable = "transaction_deferrable"
 	SessionAuthorization  = "session_authorization"
+	QuoteAllIdentifiers   = "quote_all_identifiers"
 	IndexMethod           = "memdb.index_method"
 	IndexLocking          = "memdb.index_locking"
 )
@@ -63,6 +64,10 @@ func formatSettings() []*Definition {
 		choice("IntervalStyle", "How intervals are written.", "postgres", "postgres_verbose", "sql_standard", "iso_8601").report().
 			applied(func(v *Values, value string) { v.Formats.IntervalStyle = value }),
 		text("TimeZone", "UTC", "The zone in which times are read and written.").report().checked(checkTimeZone).applied(applyTimeZone),
+		locale("lc_monetary", "How money is written."),
+		locale("lc_numeric", "How to_char writes numbers."),
+		locale("lc_time", "The language in which to_char names days and months."),
+		choice("backslash_quote", `Whether \' may stand for a quote.`, "safe_encoding", "on", "off").checked(checkBackslashQuote),
 		flag("array_nulls", "on", "NULL in an array's text is a null.").fixed(),
 		flag("standard_conforming_strings", "on", "A backslash in '...' is an ordinary character.").report().fixed(),
 		flag("transform_null_equals", "off", "Whether = NULL means IS NULL.").fixed(),
