@@ -17,7 +17,7 @@ func (b *binder) subLink(n *pg.SubLink, s *scope) *expr.Expr {
 		for _, o := range q.columns {
 			b.known(o.expr) // for the type of a parameter
 		}
-		q.columns = nil
+		q.node, q.columns = withoutOrder(q.node), nil
 		return b.subquery(expr.SubExists, q, types.Bool, n.Location)
 	}
 	if n.SubLinkType == pg.SubLinkType_ANY_SUBLINK || n.SubLinkType == pg.SubLinkType_ALL_SUBLINK {
@@ -38,6 +38,21 @@ func (b *binder) subLink(n *pg.SubLink, s *scope) *expr.Expr {
 	e := b.subquery(kind, q, t, n.Location)
 	e.Mod = value.Mod
 	return e
+}
+
+// withoutOrder drops a query's last steps if they cannot change whether it has a row, so that their keys are not evaluated.
+func withoutOrder(node plan.Node) plan.Node {
+	switch n := node.(type) {
+	case *plan.Sort:
+		return withoutOrder(n.Input)
+	case *plan.Distinct:
+		return withoutOrder(n.Input)
+	case *plan.Limit:
+		if n.Offset == nil && n.Ties == nil {
+			n.Input = withoutOrder(n.Input)
+		}
+	}
+	return node
 }
 
 func (b *binder) innerQuery(n *pg.SubLink, s *scope) *query {

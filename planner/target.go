@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/memdb/memdb/planner/plan"
+	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 )
@@ -122,13 +123,16 @@ func Updatable(env *Env, t *schema.Table) bool {
 	return viewTarget(env, t) != nil
 }
 
-// UpdatableColumn is [Updatable] for one column, which in a view must not be computed.
-func UpdatableColumn(env *Env, t *schema.Table, position int) bool {
+// UpdatableColumns is [Updatable] for each column, which in a view must not be computed.
+func UpdatableColumns(env *Env, t *schema.Table) []bool {
 	if t.Kind != schema.KindView || t.System {
-		return t.Kind == schema.KindTable
+		return slices.Repeat([]bool{t.Kind == schema.KindTable}, len(t.Columns))
 	}
 	target := viewTarget(env, t)
-	return target != nil && slices.Contains(target.node.Columns, target.named.columns[position].slot)
+	if target == nil {
+		return make([]bool, len(t.Columns))
+	}
+	return mapSlice(target.named.slots(), func(slot expr.Slot) bool { return slices.Contains(target.node.Columns, slot) })
 }
 
 // viewTarget binds a view as the target of a write, as if it had no triggers. It returns nil if it cannot be one.

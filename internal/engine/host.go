@@ -41,6 +41,13 @@ func (h host) CheckSetting(name, value string) (string, error) {
 	return proper, err
 }
 
+func (h host) CheckDatabase(name string) error {
+	if h.engine.store.Database(name) == nil && !isEmptyTemplate(name) {
+		return noSuchDatabase(name)
+	}
+	return nil
+}
+
 func (h host) Notice(notice *pgerr.Error) {
 	if h.settings.Sends(notice.Severity) {
 		h.client.Notice(notice)

@@ -116,6 +116,7 @@ type Domain struct {
 	Meta
 	ArrayType OID
 	Base      TypeRef
+	Collation string // as in a Column; a domain over another has that one's unless it names its own
 	NotNull   bool
 	Default   SQL
 	Checks    []Check

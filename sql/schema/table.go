@@ -115,8 +115,9 @@ type Column struct {
 // A Check is a CHECK constraint.
 type Check struct {
 	Meta
-	Expr     SQL
-	NotValid bool
+	Expr      SQL
+	NotValid  bool
+	NoInherit bool // as written; there is no inheritance
 }
 
 // Deferral says when a constraint is checked.

@@ -142,7 +142,7 @@ func (e *editor) addCheck(c constraint) error {
 	} else if err := e.checkConstraintName(name); err != nil {
 		return err
 	}
-	check := schema.Check{Meta: e.newMeta(e.t.Namespace, name), Expr: defined.SQL, NotValid: c.SkipValidation && !e.fresh}
+	check := schema.Check{Meta: e.newMeta(e.t.Namespace, name), Expr: defined.SQL, NotValid: c.SkipValidation && !e.fresh, NoInherit: c.IsNoInherit}
 	if !check.NotValid {
 		if err := e.validateCheck(check); err != nil {
 			return err

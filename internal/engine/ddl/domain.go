@@ -25,12 +25,14 @@ func (r *runner) createDomain(s *pg.CreateDomainStmt) error {
 	if base.Kind == types.KindPseudo {
 		return pgerr.New(pgerr.DatatypeMismatch, `"%s" is not a valid base type for a domain`, base.Name)
 	}
-	if _, err := r.collation(s.CollClause.GetCollname(), base); err != nil {
-		return err
-	}
 	d := &schema.Domain{Meta: meta, ArrayType: r.newOID(), Base: schema.TypeRef{OID: base.OID, Mod: mod}}
 	if parent := r.catalog().Domain(base.OID); parent != nil {
-		d.Default = parent.Default
+		d.Default, d.Collation = parent.Default, parent.Collation
+	}
+	if s.CollClause != nil {
+		if d.Collation, err = r.collation(s.CollClause.Collname, base); err != nil {
+			return err
+		}
 	}
 	given := map[pg.ConstrType]int{}
 	for _, n := range s.Constraints {
@@ -64,6 +66,9 @@ func (r *runner) constrainDomain(d *schema.Domain, con *pg.Constraint) error {
 	case pg.ConstrType_CONSTR_DEFAULT:
 		return r.setDomainDefault(d, con.RawExpr)
 	case pg.ConstrType_CONSTR_CHECK:
+		if con.IsNoInherit {
+			return pgerr.New(pgerr.InvalidObjectDefinition, "check constraints for domains cannot be marked NO INHERIT")
+		}
 		_, err := r.addDomainCheck(d, con)
 		return err
 	default:

@@ -30,6 +30,10 @@ type Host interface {
 
 	// CheckSetting tests a value without setting it, and returns the setting's proper name.
 	CheckSetting(name, value string) (string, error)
+
+	// CheckDatabase returns an error unless a database exists.
+	CheckDatabase(name string) error
+
 	// Notice sends a notice, whose Severity is set.
 	Notice(notice *pgerr.Error)
 

@@ -87,7 +87,7 @@ func (e *editor) copyLike(l like) error {
 			if err := e.checkConstraintName(check.Name); err != nil {
 				return err
 			}
-			copied := schema.Check{Meta: e.newMeta(e.t.Namespace, check.Name), Expr: defined.SQL}
+			copied := schema.Check{Meta: e.newMeta(e.t.Namespace, check.Name), Expr: defined.SQL, NoInherit: check.NoInherit}
 			copied.Comment = l.comment(check.Comment)
 			e.t.Checks = withCheck(e.t.Checks, copied)
 		}

@@ -1,6 +1,7 @@
 package syscat
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/memdb/memdb/sql/schema"
@@ -14,6 +15,13 @@ var systemColumns = []struct {
 }{{"ctid", types.Tid}, {"xmin", types.Xid}, {"cmin", types.Cid}, {"xmax", types.Xid}, {"cmax", types.Cid}, {"tableoid", types.Oid}}
 
 func attributeRows(s *scan, o schema.Object) {
+	for number, c := range s.attributes(o) {
+		s.attribute(o, number, c)
+	}
+}
+
+// attributes yields a relation's columns with their numbers, system and dropped ones included.
+func (r *reader) attributes(o schema.Object) iter.Seq2[int, *schema.Column] {
 	var columns []schema.Column
 	stored := false
 	switch o := o.(type) {
@@ -22,15 +30,19 @@ func attributeRows(s *scan, o schema.Object) {
 	case *schema.Sequence:
 		columns, stored = o.AsTable().Columns, true
 	case *schema.Index:
-		columns = s.indexAttributes(o)
+		columns = r.indexAttributes(o)
 	}
-	if stored {
+	return func(yield func(int, *schema.Column) bool) {
 		for i, c := range slices.Backward(systemColumns) {
-			s.attribute(o, -1-i, &schema.Column{Name: c.name, Type: schema.TypeRef{OID: c.typ.OID, Mod: types.NoMod}, NotNull: true})
+			if stored && !yield(-1-i, &schema.Column{Name: c.name, Type: schema.TypeRef{OID: c.typ.OID, Mod: types.NoMod}, NotNull: true}) {
+				return
+			}
 		}
-	}
-	for i := range columns {
-		s.attribute(o, i+1, &columns[i])
+		for i := range columns {
+			if !yield(i+1, &columns[i]) {
+				return
+			}
+		}
 	}
 }
 
@@ -60,7 +72,7 @@ func (s *scan) attribute(o schema.Object, number int, c *schema.Column) {
 		"attbyval": boolean(byValue(t)), "attalign": integer(facts.align), "attstorage": integer(facts.storage),
 		"attnotnull": boolean(c.NotNull), "atthasdef": boolean(c.DefaultID != 0), "attidentity": integer(c.Identity),
 		"attgenerated": integer(choose(c.Generated.Text != "", 's', 0)), "attisdropped": boolean(c.Dropped), "attislocal": yes,
-		"attcollation": integer(collationOID(c.Collation, t)),
+		"attcollation": integer(s.collationOID(c.Collation, t)),
 	})
 }
 

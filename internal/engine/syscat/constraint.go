@@ -84,7 +84,7 @@ func constraintRows(s *scan, o schema.Object) {
 			"oid": integer(c.ID), "conname": text(c.Name), "connamespace": integer(c.Namespace), "contype": integer(c.kind),
 			"condeferrable": boolean(c.Deferrable), "condeferred": boolean(c.InitiallyDeferred), "convalidated": boolean(!c.notValid),
 			"confupdtype": integer(' '), "confdeltype": integer(' '), "confmatchtype": integer(' '),
-			"conislocal": yes, "connoinherit": boolean(c.check == nil), "conkey": array(types.Int2, c.columns, attnum),
+			"conislocal": yes, "connoinherit": boolean(c.check == nil || c.check.NoInherit), "conkey": array(types.Int2, c.columns, attnum),
 			"conbin": when(c.check != nil, nodeTree(checkTree, c.ID)),
 		}
 		if c.table != nil {
@@ -116,7 +116,7 @@ func (r *reader) constraintDefinition(c constraint, pretty bool) string {
 	definition := "TRIGGER"
 	switch {
 	case c.check != nil:
-		definition = "CHECK (" + r.checkText(c, pretty) + ")"
+		definition = "CHECK (" + r.checkText(c, pretty) + ")" + clause(c.check.NoInherit, " NO INHERIT")
 	case c.index != nil:
 		definition = choose(c.index.Primary, "PRIMARY KEY", "UNIQUE") + clause(c.index.NullsNotDistinct, " NULLS NOT DISTINCT") +
 			" (" + columnList(c.table, c.columns) + ")" + clause(len(c.index.Include) > 0, " INCLUDE (%s)", columnList(c.table, c.index.Include))

@@ -1,6 +1,7 @@
 package syscat
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -74,9 +75,17 @@ func operatorFamilyRows(s *scan) {
 	}
 }
 
+// collationName returns the collation that a column names, or else the one that its domain does.
+func (r *reader) collationName(own string, t *types.Type) string {
+	if d := r.Catalog.Domain(cmp.Or(t.Elem, t).OID); own == "" && d != nil {
+		return d.Collation
+	}
+	return own
+}
+
 // collationOID returns the OID of a named collation, or of a type's own, which may be none.
-func collationOID(name string, t *types.Type) schema.OID {
-	switch {
+func (r *reader) collationOID(name string, t *types.Type) schema.OID {
+	switch name = r.collationName(name, t); {
 	case name != "":
 		return collationOIDs[name]
 	case !schema.Collatable(t):

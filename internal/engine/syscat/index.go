@@ -38,7 +38,7 @@ func indexRow(s *scan, ix *schema.Index) {
 					k.Collation = cmp.Or(k.Collation, t.Columns[position].Collation)
 				}
 			}
-			return integer(collationOID(k.Collation, s.Catalog.Type(k.Type)))
+			return integer(s.collationOID(k.Collation, s.Catalog.Type(k.Type)))
 		}),
 		"indclass": vector(types.Oid, func(k schema.IndexKey) types.Value {
 			if i := slices.IndexFunc(schema.OperatorClasses, func(c schema.OperatorClass) bool { return c.Name == k.Class }); i >= 0 {

@@ -76,13 +76,13 @@ func infoColumns(s *scan, t *schema.Table) {
 	if !s.shown(t) {
 		return
 	}
-	writable := s.writable(t)
+	writable := planner.UpdatableColumns(s.Env, t)
 	for i, c := range t.Live() {
 		details := row{
 			"ordinal_position": attnum(i), "column_default": optional(s.columnDefault(t, c, false)), "is_nullable": yesOrNo(!c.NotNull),
 			"dtd_identifier": text(fmt.Sprint(i + 1)), "is_self_referencing": yesOrNo(false), "is_identity": yesOrNo(c.Identity != 0),
 			"identity_cycle": yesOrNo(false), "is_generated": text(choose(c.Generated.Text != "", "ALWAYS", "NEVER")),
-			"generation_expression": optional(s.generation(t, c, false)), "is_updatable": yesOrNo(writable && planner.UpdatableColumn(s.Env, t, i)),
+			"generation_expression": optional(s.generation(t, c, false)), "is_updatable": yesOrNo(writable[i]),
 		}
 		typ := c.Type
 		if d := s.Catalog.Domain(typ.OID); d != nil {
@@ -96,7 +96,7 @@ func infoColumns(s *scan, t *schema.Table) {
 				"identity_cycle": yesOrNo(q.Cycle),
 			})
 		}
-		s.add(s.column(t, i), details, s.dataType(s.Catalog.Type(typ.OID), typ.Mod), s.collation(c.Collation))
+		s.add(s.column(t, i), details, s.dataType(s.Catalog.Type(typ.OID), typ.Mod), s.collation(s.collationName(c.Collation, s.Catalog.Type(c.Type.OID))))
 	}
 }
 

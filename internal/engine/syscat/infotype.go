@@ -102,7 +102,7 @@ func infoCollationCharacterSets(s *scan) {
 
 func infoDomain(s *scan, d *schema.Domain) {
 	s.add(s.named("domain", d).with(row{"domain_default": optional(s.domainDefault(d, false)), "dtd_identifier": text("1")}),
-		s.dataType(s.Catalog.Type(d.Base.OID), d.Base.Mod))
+		s.dataType(s.Catalog.Type(d.Base.OID), d.Base.Mod), s.collation(d.Collation))
 }
 
 func infoDomainBase(s *scan, d *schema.Domain) {
@@ -125,7 +125,7 @@ func infoAttributes(s *scan, t *schema.Table) {
 		s.add(s.named("udt", t).with(s.qualified("attribute_udt", typ.Namespace, typ.Name)).with(row{
 			"attribute_name": text(c.Name), "ordinal_position": attnum(i), "is_nullable": yesOrNo(true),
 			"dtd_identifier": text(fmt.Sprint(i + 1)), "is_derived_reference_attribute": yesOrNo(false),
-		}), s.dataType(typ, c.Type.Mod), s.collation(c.Collation))
+		}), s.dataType(typ, c.Type.Mod), s.collation(s.collationName(c.Collation, typ)))
 	}
 }
 

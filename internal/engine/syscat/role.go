@@ -1,7 +1,6 @@
 package syscat
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/memdb/memdb/sql/fn"
@@ -98,52 +97,4 @@ func explodeACL(c *fn.Call, args []types.Value, emit fn.Emit) error {
 		}
 	}
 	return nil
-}
-
-// registerPrivileges adds has_table_privilege and its kin. Every role may do everything
-// to what exists, so they only look the object up.
-func registerPrivileges(registry *fn.Registry) {
-	roles := []fn.Args{nil, {types.Name}, {types.Oid}}
-	add := func(name string, reg *types.Type, objects ...fn.Args) {
-		for _, role := range roles {
-			for _, object := range objects {
-				registry.Add(stable(name, slices.Concat(role, object, fn.Args{types.Text}), types.Bool, func(r *reader, args []types.Value) types.Value {
-					return r.exists(reg, object[0], args[len(role)])
-				}))
-			}
-		}
-	}
-	addKinds := func(reg *types.Type, kinds ...string) {
-		for _, kind := range kinds {
-			add("has_"+kind+"_privilege", reg, fn.Args{types.Text}, fn.Args{types.Oid})
-		}
-	}
-	addKinds(types.Regclass, "table", "sequence", "any_column")
-	addKinds(types.Regnamespace, "schema")
-	addKinds(types.Regprocedure, "function")
-	addKinds(types.Regtype, "type")
-	addKinds(nil, "database", "language", "tablespace", "server", "foreign_data_wrapper")
-	add("has_column_privilege", types.Regclass,
-		fn.Args{types.Text, types.Text}, fn.Args{types.Text, types.Int2}, fn.Args{types.Oid, types.Text}, fn.Args{types.Oid, types.Int2})
-	add("pg_has_role", nil, fn.Args{types.Name}, fn.Args{types.Oid})
-	registry.Add(
-		stable("acldefault", fn.Args{types.Char, types.Oid}, types.ACLItem.Array, defaultACL),
-		fn.Set("aclexplode", fn.Args{types.ACLItem.Array}, types.Record, explodeACL).AsStable().WithColumns(
-			fn.Column("grantor", types.Oid), fn.Column("grantee", types.Oid), fn.Column("privilege_type", types.Text), fn.Column("is_grantable", types.Bool)),
-		stable("row_security_active", fn.Args{types.Regclass}, types.Bool, func(*reader, []types.Value) types.Value { return no }),
-	)
-}
-
-// exists is true of an object that a name or an OID finds. An unknown name is an error, and an unknown OID gives NULL.
-func (r *reader) exists(reg, given *types.Type, v types.Value) types.Value {
-	switch {
-	case reg == nil:
-	case given == types.Oid:
-		return when(r.Values.Names.Name(reg, oid(v)) != "", yes)
-	case reg == types.Regnamespace:
-		r.lookup(reg, types.QuoteIdent(v.Text()))
-	default:
-		r.lookup(reg, v.Text())
-	}
-	return yes
 }

@@ -74,7 +74,7 @@ func (s *scan) typeRow(t *types.Type) row {
 		"typinput": integer(facts.io[inputFunction].id), "typoutput": integer(facts.io[outputFunction].id),
 		"typreceive": integer(facts.io[receiveFunction].id), "typsend": s.ioOID(facts.io[sendFunction]),
 		"typalign": integer(facts.align), "typstorage": integer(facts.storage), "typtypmod": integer(types.NoMod),
-		"typcollation": integer(collationOID("", t)),
+		"typcollation": integer(s.collationOID("", t)),
 	}
 	if t.Kind == types.KindArray {
 		r["typelem"], r["typsubscript"] = integer(t.Elem.OID), integer(arraySubscript.id)
