@@ -32,7 +32,7 @@ type Value string
 // A Kind is what a value is. The kinds are in the order that they sort in.
 type Kind uint8
 
-// The kinds.
+// The kinds. Stored documents hold these numbers.
 const (
 	Null Kind = iota
 	String
