@@ -77,6 +77,28 @@ func BenchmarkScale(b *testing.B) {
 	})
 }
 
+// BenchmarkCores shows what large statements gain from having all cores instead of one.
+func BenchmarkCores(b *testing.B) {
+	program := harness.Build(b)
+	all := harness.Launch(b, program).Ready(b)
+	b.Setenv("GOMAXPROCS", "1")
+	one := harness.Launch(b, program).Ready(b)
+	load(10)(b, all.URL)
+	load(10)(b, one.URL)
+	for _, w := range []struct{ name, sql string }{
+		{"filter", "SELECT aid FROM pgbench_accounts WHERE aid % 100000 = 7"},
+		{"aggregate", "SELECT bid, count(*), sum(abalance) FROM pgbench_accounts GROUP BY 1"},
+		{"hash-join", largeJoin},
+		{"sort", largeSort},
+		{"index-build", indexBuild},
+	} {
+		b.Run(w.name, func(b *testing.B) {
+			run := pgbench(10, 1, "simple", w.sql)
+			race(b, "/s", "all-cores", "one-core", func() float64 { return run(b, all.URL) }, func() float64 { return run(b, one.URL) })
+		})
+	}
+}
+
 func residentMB(b *testing.B, p *harness.Process) float64 {
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.PID()))
 	if err != nil {

@@ -24,6 +24,10 @@ type measure func(b *testing.B, url string) float64
 const (
 	pick  = "\\set aid random(1, 100000 * :scale)\n"
 	point = pick + "SELECT abalance FROM pgbench_accounts WHERE aid = :aid;\n"
+
+	largeJoin  = "SELECT a.aid, b.bid FROM pgbench_accounts a JOIN pgbench_accounts b ON b.aid + 1 = a.aid * 3 % 1000003 OFFSET 999990;\n"
+	largeSort  = "SELECT aid FROM pgbench_accounts ORDER BY aid % 1009, aid OFFSET 999999;\n"
+	indexBuild = "CREATE INDEX scattered ON pgbench_accounts ((aid % 1009), aid);\nDROP INDEX scattered;\n"
 )
 
 var workloads = []struct {
@@ -38,7 +42,9 @@ var workloads = []struct {
 	{"range", pgbench(10, 8, "prepared", pick+"SELECT sum(abalance) FROM pgbench_accounts WHERE aid >= :aid AND aid < :aid + 1000;\n")},
 	{"scan", pgbench(10, 1, "prepared", "SELECT bid, count(*), sum(abalance) FROM pgbench_accounts WHERE aid % 3 > 0 GROUP BY 1;\n")},
 	{"join", pgbench(10, 1, "prepared", "SELECT pgbench_tellers.bid, count(*) FROM pgbench_tellers JOIN pgbench_accounts ON tid = aid % 100 GROUP BY 1;\n")},
-	{"sort", pgbench(10, 1, "prepared", "SELECT aid FROM pgbench_accounts ORDER BY aid % 1009, aid OFFSET 999999;\n")},
+	{"large-join", pgbench(10, 1, "prepared", largeJoin)},
+	{"sort", pgbench(10, 1, "prepared", largeSort)},
+	{"index-build", pgbench(10, 1, "simple", indexBuild)},
 	{"sysbench-read", sysbench("oltp_read_only")},
 	{"sysbench-write", sysbench("oltp_read_write")},
 	{"load", load(10)},
