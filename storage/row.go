@@ -73,18 +73,6 @@ func (r Row) offset(at, width int) int {
 	return int(binary.LittleEndian.Uint32(r[at:]))
 }
 
-// IsNull reports whether column i is NULL.
-func (r Row) IsNull(i int) bool { return len(r.column(i)) == 0 }
-
-// Int returns column i, which must have an integer representation.
-func (r Row) Int(i int) (n int64, ok bool) {
-	b := r.column(i)
-	if len(b) == 0 {
-		return 0, false
-	}
-	return loadInt(b), true
-}
-
 func loadInt(b []byte) int64 {
 	switch len(b) {
 	case 4:
