@@ -117,6 +117,9 @@ type keyList struct {
 
 func (l *keyList) reset() { l.bytes, l.ends = emptied(l.bytes), emptied(l.ends) }
 
+// room returns where to build the next key, so that add need not copy it.
+func (l *keyList) room() []byte { return l.bytes[len(l.bytes):] }
+
 func (l *keyList) add(key []byte) {
 	l.bytes = append(roomFor(l.bytes, len(key)), key...)
 	l.ends = append(roomFor(l.ends, 1), len(l.bytes))

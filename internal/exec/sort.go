@@ -97,13 +97,17 @@ func (m *machine) sort(n *plan.Sort, needed expr.Slots, next step) step {
 	slots, order := kept(n.Input, needed), m.newOrder(n.Keys)
 	s, spare := m.newSorter(len(slots)), m.newSorter(len(slots))
 	limits := m.limits(cmp.Or(n.Top, &plan.Limit{}))
-	var key, cutoff []byte
+	var cutoff []byte
 	var wanted int
-	input := m.compile(n.Input, needed.Union(expr.Reads(plan.KeyExprs(n.Keys)...)), func() (err error) {
-		if key, err = order.appendKey(key[:0]); err != nil || cutoff != nil && bytes.Compare(key, cutoff) >= 0 {
+	input := m.compile(n.Input, needed.Union(expr.Reads(plan.KeyExprs(n.Keys)...)), func() error {
+		key, err := order.appendKey(s.keys.room())
+		if err != nil || cutoff != nil && bytes.Compare(key, cutoff) >= 0 {
 			return err
 		}
-		if err = cmp.Or(s.rows.addSlots(m, slots), s.add(key)); err == nil && s.rows.len >= 2*wanted+pruneSlack {
+		if err = s.rows.addSlots(m, slots); err == nil {
+			err = s.add(key)
+		}
+		if err == nil && s.rows.len >= 2*wanted+pruneSlack {
 			err = s.keepFirst(wanted, spare)
 			cutoff = s.keys.at(wanted - 1)
 		}

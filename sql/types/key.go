@@ -86,15 +86,23 @@ func AppendPrefixKey(dst []byte, prefix string) []byte {
 }
 
 // plainWords skips, eight bytes at a time, what is ASCII above keyLowEscape and so needs no escape.
-func plainWords(s string) (n int) {
+func plainWords(s string) int {
 	const ones, highBits = 0x0101010101010101, 0x8080808080808080
-	for ; n+8 <= len(s); n += 8 {
-		word := binary.LittleEndian.Uint64([]byte(s[n : n+8]))
-		if (word|(word-(keyLowEscape+1)*ones))&highBits != 0 {
-			break
-		}
+	odd := func(eight string) uint64 {
+		word := binary.LittleEndian.Uint64([]byte(eight))
+		return (word | (word - (keyLowEscape+1)*ones)) & highBits
 	}
-	return n
+	rest := s
+	for len(rest) >= 32 && odd(rest[:8])|odd(rest[8:16])|odd(rest[16:24])|odd(rest[24:32]) == 0 {
+		rest = rest[32:]
+	}
+	for len(rest) >= 8 && odd(rest[:8]) == 0 {
+		rest = rest[8:]
+	}
+	if len(rest) < 8 && len(s) >= 8 && odd(s[len(s)-8:]) == 0 {
+		return len(s)
+	}
+	return len(s) - len(rest)
 }
 
 // appendStringKey appends the key of a string of any bytes.
