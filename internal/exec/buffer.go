@@ -2,6 +2,7 @@ package exec
 
 import (
 	"reflect"
+	"unsafe"
 
 	"github.com/memdb/memdb/sql/expr"
 	"github.com/memdb/memdb/sql/types"
@@ -121,7 +122,11 @@ func (l *keyList) reset() { l.bytes, l.ends = emptied(l.bytes), emptied(l.ends) 
 func (l *keyList) room() []byte { return l.bytes[len(l.bytes):] }
 
 func (l *keyList) add(key []byte) {
-	l.bytes = append(roomFor(l.bytes, len(key)), key...)
+	if room := l.room(); len(key) <= cap(room) && unsafe.SliceData(key) == unsafe.SliceData(room) {
+		l.bytes = l.bytes[:len(l.bytes)+len(key)]
+	} else {
+		l.bytes = append(roomFor(l.bytes, len(key)), key...)
+	}
 	l.ends = append(roomFor(l.ends, 1), len(l.bytes))
 }
 

@@ -79,6 +79,10 @@ func (s *sorter) sort() error {
 	return s.radix.Sort(s.entries, s.spare)
 }
 
+func (s *sorter) equal(a, b sortEntry) bool {
+	return a.Head == b.Head && bytes.Equal(s.keys.at(a.Value), s.keys.at(b.Value))
+}
+
 // keepFirst drops all but the n least rows, and leaves those in order. It uses other for room.
 func (s *sorter) keepFirst(n int, other *sorter) error {
 	err := s.sort()
@@ -127,7 +131,10 @@ func (m *machine) sort(n *plan.Sort, needed expr.Slots, next step) step {
 		if err := s.sort(); err != nil {
 			return err
 		}
-		for _, e := range s.entries {
+		for i, e := range s.entries {
+			if n.Unique && i > 0 && s.equal(s.entries[i-1], e) {
+				continue
+			}
 			if err := m.produce(slots, s.rows.row(e.Value), next); err != nil {
 				return err
 			}

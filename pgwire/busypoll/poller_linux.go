@@ -148,9 +148,7 @@ func (p *Poller) dispatch(found []unix.EpollEvent) {
 	for _, event := range found {
 		// The socket may have been closed since, and its descriptor given to another.
 		if s := p.sockets[event.Fd]; s != nil && s.serial == event.Pad {
-			if event.Events&(unix.EPOLLRDHUP|unix.EPOLLHUP|unix.EPOLLERR) != 0 {
-				s.hungUp.Store(true)
-			}
+			s.note(event.Events)
 			p.wake(s)
 		}
 	}

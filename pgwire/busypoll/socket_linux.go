@@ -16,7 +16,7 @@ import (
 )
 
 // readsPerTurn sends a socket that always has more to read to the back of the queue.
-const readsPerTurn = 16
+const readsPerTurn = 32
 
 type state uint8
 
@@ -38,9 +38,11 @@ type Socket struct {
 	local, remote net.Addr
 	resume        func() (struct{}, bool)
 	park          func(struct{}) bool
-	reads         int // in this turn
+	reads         int  // in this turn
+	unlucky       uint // reads of a socket not known to be readable, since one found data
 
-	hungUp, closed              atomic.Bool
+	// readable is clear only if the socket was drained, and the kernel has not reported on it since.
+	readable, hungUp, closed    atomic.Bool
 	readDeadline, writeDeadline deadline
 
 	// These are guarded by poller.mu.
@@ -112,11 +114,18 @@ func (s *Socket) Unpark() {
 	s.poller.cover()
 }
 
+func (s *Socket) note(events uint32) {
+	if events&(unix.EPOLLRDHUP|unix.EPOLLHUP|unix.EPOLLERR) != 0 {
+		s.hungUp.Store(true)
+	}
+	if events&unix.EPOLLIN != 0 {
+		s.readable.Store(true)
+	}
+}
+
 // HungUp reports, without reading, whether the peer has closed its end.
 func (s *Socket) HungUp() bool { return s.hungUp.Load() }
 
-// Read tries the socket before it parks. A client that shares this core has often
-// answered while the reply was being sent, and the two then go on at their fastest.
 func (s *Socket) Read(buf []byte) (int, error) {
 	for ; len(buf) > 0; s.Park() {
 		if err := s.check(&s.readDeadline); err != nil {
@@ -126,17 +135,37 @@ func (s *Socket) Read(buf []byte) (int, error) {
 			s.Unpark()
 			continue
 		}
-		switch n, errno := s.transfer(unix.SYS_RECVFROM, buf, 0); {
+		// The end of the stream may have been reported together with the data before it.
+		reported := s.readable.Swap(false) || s.hungUp.Load()
+		if !reported && !s.guesses() {
+			continue
+		}
+		n, errno := s.transfer(unix.SYS_RECVFROM, buf, 0)
+		switch {
 		case errno == unix.EAGAIN:
+			continue
 		case errno != 0:
 			return 0, os.NewSyscallError("recvfrom", errno)
 		case n == 0:
 			return 0, io.EOF
-		default:
-			return n, nil
+		case !reported:
+			s.unlucky = 0
 		}
+		if n == len(buf) {
+			s.readable.Store(true)
+		}
+		return n, nil
 	}
 	return 0, nil
+}
+
+// guesses reports whether to read although the kernel has reported nothing. A client that
+// shares this core has often answered while the reply was being sent, and the two then go
+// on at their fastest. With any other the read fails, so after a run of failures it is rarely tried.
+func (s *Socket) guesses() bool {
+	const run = 16
+	s.unlucky++
+	return s.unlucky < run || s.unlucky%run == 0
 }
 
 func (s *Socket) Write(buf []byte) (sent int, err error) {

@@ -61,7 +61,18 @@ func (o *optimizer) sort(n *plan.Sort, req request) plan.Node {
 	if ordered {
 		return input
 	}
+	// Hashing first pays only if it leaves much less to sort.
+	if d, ok := input.(*plan.Distinct); ok && req.limit == 0 && 2*rows(d) > rows(d.Input) && sameColumns(d.Keys, plan.KeyExprs(n.Keys)) {
+		return estimate(&plan.Sort{Input: d.Input, Keys: n.Keys, Unique: true}, rows(d), cost(d.Input)+sortCost(rows(d.Input), 0))
+	}
 	return estimate(&plan.Sort{Input: input, Keys: n.Keys}, rows(input), cost(input)+sortCost(rows(input), req.limit))
+}
+
+// sameColumns reports whether two lists hold nothing but columns, and the same ones in any order.
+func sameColumns(a, b []*expr.Expr) bool {
+	isComputed := func(e *expr.Expr) bool { return e.Op != expr.Column }
+	x, y := expr.Reads(a...), expr.Reads(b...)
+	return !slices.ContainsFunc(a, isComputed) && !slices.ContainsFunc(b, isComputed) && x.Minus(y).Empty() && y.Minus(x).Empty()
 }
 
 func (o *optimizer) limit(n *plan.Limit) plan.Node {
@@ -84,7 +95,7 @@ func (o *optimizer) limit(n *plan.Limit) plan.Node {
 		return after(&c, c.Input, 0)
 	}
 	share := min(1, wanted/rows(c.Input))
-	if sort, ok := c.Input.(*plan.Sort); ok {
+	if sort, ok := c.Input.(*plan.Sort); ok && !sort.Unique {
 		top := *sort
 		c.Input, share = &top, 1
 		if n.Ties == nil && !n.Count.Volatile() && !n.Offset.Volatile() {

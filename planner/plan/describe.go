@@ -150,6 +150,8 @@ func (d *describer) fill(out *Description) {
 		out.Title = "Sort"
 		if n.Top != nil {
 			out.Title = "Top-N Sort"
+		} else if n.Unique {
+			out.Title = "Unique Sort"
 		}
 		out.add("Sort Key", d.order(n.Keys)...)
 	case *Window:

@@ -105,6 +105,8 @@ type Sort struct {
 	Input Node
 	Keys  []SortKey
 	Top   *Limit // if set, only the rows that this limit will pass are kept
+	// Unique keeps only the first of equal rows. Only the optimizer sets it, and never with Top.
+	Unique bool
 }
 
 // Parts implements [Node].

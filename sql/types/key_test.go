@@ -123,3 +123,18 @@ func TestIntegerKeysAreShort(t *testing.T) {
 		}
 	}
 }
+
+// Long strings are searched for bytes to escape many words at a time.
+func TestAByteIsEscapedWhereverItStands(t *testing.T) {
+	for length := range 80 {
+		for at := range length {
+			for _, odd := range []string{"\x00", "\x02", "\x80", "\xff"} {
+				before, after := strings.Repeat("a", at), strings.Repeat("b", length-at-1)
+				want := before + string(types.AppendPrefixKey(nil, odd)) + after
+				if got := types.AppendPrefixKey(nil, before+odd+after); string(got) != want {
+					t.Fatalf("got %q, want %q", got, want)
+				}
+			}
+		}
+	}
+}
