@@ -153,7 +153,12 @@ func (l *leaf[V]) retired() bool { return l.extent.Load()&retiredBit != 0 }
 // hotBytes returns how much of a leaf is worth fetching before its header says how much is in use.
 // A core can wait for only so many cache lines at once.
 func hotBytes[V comparable](fanout int) int {
-	return min(int(unsafe.Sizeof(leaf[V]{}))+fanout*int(unsafe.Sizeof(slot[V]{})), 14*64)
+	return min(bytesOf[V](fanout), 14*64)
+}
+
+// bytesOf returns how far so many slots reach from the start of their leaf.
+func bytesOf[V comparable](slots int) int {
+	return int(unsafe.Sizeof(leaf[V]{})) + slots*int(unsafe.Sizeof(slot[V]{}))
 }
 
 // add publishes an entry that follows slot number before, and reports whether there was room

@@ -91,13 +91,26 @@ func (t *slottedTree[V]) step(s spot[V], n *node[V], l *leaf[V], d direction) (s
 	s.i += int(d)
 	if !s.ahead {
 		t.fetch(&s.siblings[s.i])
-	} else if arrived := (*leaf[V])(s.siblings[s.i].loadHint()); arrived != nil {
-		arrived.tails.prefetch()
 	}
 	if s.ahead = s.node(int(d)) != nil; s.ahead {
-		t.fetch(&s.siblings[s.i+int(d)])
+		s.readAhead(int(d))
 	}
 	return s, true
+}
+
+// readAhead fetches in two stages. The header of a leaf is asked for two leaves before its
+// turn, and so is there one leaf later to say where the rest is, and how much of it is in use.
+func (s spot[V]) readAhead(step int) {
+	if s.node(2*step) != nil {
+		far := &s.siblings[s.i+2*step]
+		prefetch.Addresses(uintptr(unsafe.Pointer(far.node)), uintptr(far.loadHint()))
+	}
+	near := &s.siblings[s.i+step]
+	if l := (*leaf[V])(near.loadHint()); l != nil {
+		prefetch.Addresses(uintptr(unsafe.Pointer(unsafe.SliceData(near.node.low))))
+		prefetch.Range(unsafe.Pointer(l), bytesOf[V](min(l.published().used, defaultFanout)))
+		l.tails.prefetch()
+	}
 }
 
 // fetch starts to bring a node and its leaf into the cache.
