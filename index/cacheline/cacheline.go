@@ -10,7 +10,7 @@ import "unsafe"
 // Size is that of a cache line on most processors.
 const Size = 64
 
-// A Pad, first and last in a struct, keeps its neighbours off the lines of its fields.
+// A Pad at each end of a struct keeps its neighbours off the lines of its fields.
 type Pad [Size]byte
 
 // Private returns n zero elements that share no cache line with anything else.
