@@ -127,5 +127,9 @@ func TestDroppedConnectionsLeaveNothingBehind(t *testing.T) {
 	if store.Vacuum(); full-store.Bytes() < 1_000_000 {
 		t.Errorf("only %d bytes were reclaimed", full-store.Bytes())
 	}
+	// While any connection is open, one of the poller's workers sleeps, and not always the same.
+	if err := watcher.Close(t.Context()); err != nil {
+		t.Error(err)
+	}
 	goleak.VerifyNone(t, before)
 }
