@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/sql/schema"
 )
 
@@ -33,11 +34,11 @@ type heap struct {
 	upkeep  sync.Mutex
 	dropped bool // under upkeep
 
-	_     [64]byte     // every write changes what follows
-	rows  atomic.Int64 // uncommitted changes included
-	noted atomic.Int64 // rows when the size epoch last moved on this heap's account
-	bytes atomic.Int64 // trees included
-	churn atomic.Int64 // writes that have settled
+	_     cacheline.Pad // every write changes what follows
+	rows  atomic.Int64  // uncommitted changes included
+	noted atomic.Int64  // rows when the size epoch last moved on this heap's account
+	bytes atomic.Int64  // trees included
+	churn atomic.Int64  // writes that have settled
 
 	sample sample
 }

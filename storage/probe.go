@@ -62,6 +62,9 @@ func (ix *Index) startProbe(snap Snapshot, yield func(RowID, Row) bool) *probe {
 	return p
 }
 
+// newProbe binds take once.
+// Were it inlined, the compiler would inline nothing into its closure.
+//
 //go:noinline
 func newProbe() *probe {
 	p := &probe{lo: cacheline.Buffer[byte](cacheline.Size), ids: cacheline.Buffer[RowID](firstBatch * batchGrowth)}

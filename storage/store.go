@@ -6,6 +6,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/memdb/memdb/index/cacheline"
 	"github.com/memdb/memdb/sql/pgerr"
 	"github.com/memdb/memdb/sql/schema"
 	"github.com/memdb/memdb/storage/vfs"
@@ -49,7 +50,7 @@ type Store struct {
 
 	stripes   keyStripes
 	bytes     atomic.Int64
-	_         [64]byte
+	_         cacheline.Pad
 	reclaimer reclaimer
 
 	connects                                 atomic.Uint32

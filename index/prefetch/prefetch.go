@@ -5,14 +5,15 @@
 // the memory arrives, and it races with writers where a prefetch does not.
 package prefetch
 
-import "unsafe"
+import (
+	"unsafe"
 
-// lineSize is the size of a cache line on most processors.
-const lineSize = 64
+	"github.com/memdb/memdb/index/cacheline"
+)
 
 // Range starts to fetch size bytes at p, which must be more than none. It reads
 // nothing and cannot fault. On processors other than amd64 and arm64 it does nothing.
-func Range(p unsafe.Pointer, size int) { lines(p, (size+lineSize-1)/lineSize) }
+func Range(p unsafe.Pointer, size int) { lines(p, (size+cacheline.Size-1)/cacheline.Size) }
 
 // Addresses starts to fetch the cache lines at some addresses, which need not be valid.
 func Addresses(list ...uintptr) {

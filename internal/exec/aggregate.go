@@ -214,6 +214,7 @@ func (a *aggregator) open(set *grouping) error {
 }
 
 // consumer returns the step that adds the row in the slots to its group in a set, and then calls next, if any.
+// Were it inlined, the compiler would inline nothing into its closure.
 //
 //go:noinline
 func (a *aggregator) consumer(set *grouping, next step) step {

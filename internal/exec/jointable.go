@@ -121,6 +121,7 @@ func (t *joinTable) ready() error {
 }
 
 // prober returns the step that calls pair for each stored row that has the key of the left row.
+// Were it inlined, the compiler would inline nothing into its closure.
 //
 //go:noinline
 func (t *joinTable) prober(m *machine, n *plan.Join, current *int, pair step) step {

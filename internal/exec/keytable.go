@@ -100,32 +100,13 @@ func (t *keyTable) grow() {
 	}
 }
 
-// lookUp evaluates k and finds it. If it is found, k may not have kept its value.
-func (t *keyTable) lookUp(k *key) (int, error) {
-	if !k.isInt || t.buckets == nil {
-		if err := k.eval(); err != nil {
-			return absent, err
-		}
-		return t.find(k), nil
-	}
-	v, err := k.codes[0].Eval()
-	if err != nil {
-		return absent, err
-	}
-	number := t.null
-	if !v.IsNull() {
-		number = t.findInt(v.Int())
-	}
-	if number == 0 {
-		k.values[0], k.word = v, v.Int()
-	}
-	return number - 1, nil
-}
-
 // intern evaluates k and returns its number, and whether that is a new one.
 func (t *keyTable) intern(k *key) (number int, isNew bool, err error) {
-	if number, err = t.lookUp(k); number != absent || err != nil {
-		return number, false, err
+	if err := k.eval(); err != nil {
+		return absent, false, err
+	}
+	if number = t.find(k); number != absent {
+		return number, false, nil
 	}
 	number, err = t.add(k)
 	return number, err == nil, err

@@ -93,6 +93,9 @@ func (c *Compiler) uncheckedCall(e *Expr) evaluator {
 	}
 }
 
+// strictBinary is strict for two arguments.
+// Were it inlined, the compiler would inline nothing into its closure.
+//
 //go:noinline
 func strictBinary(left, right Code, f func(a, b types.Value) (types.Value, error)) evaluator {
 	if a, b := left.ref, right.ref; a != nil && b != nil {

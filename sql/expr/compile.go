@@ -160,6 +160,7 @@ func (c *Compiler) bind(kind int, exprs []*Expr) (*types.Value, []Code) {
 }
 
 // strict applies f to the value of arg, unless that is NULL.
+// Were it inlined, the compiler would inline nothing into its closure.
 //
 //go:noinline
 func strict(arg Code, f func(types.Value) (types.Value, error)) evaluator {
